@@ -39,7 +39,7 @@ Section Ceiling.
 
   Lemma may_send (x : buffered sys) {r p'} : sender sys r = Plant -> next _ (plant_at x) r = Some p' ->
     acts sys job Buffered x r (at_ p' (supervisor_at x) (commands x) (responses x ++ [r])) (Some r).
-  Proof. destruct x. intros. apply by_sending; [constructor; easy | rewrite Fast; intros [? | ?]; discriminate]. Qed.
+  Proof. destruct x. intros. apply by_sending; [constructor; easy | | rewrite Fast]; discriminate. Qed.
 
   (* Nothing that the plant reaches or does is gone. *)
   Definition spares gone := forall u k, occurs u -> leads K (start K) (snd u) k ->
@@ -82,7 +82,7 @@ Section Ceiling.
 
   Lemma command_is_a_head {u e} : performs u e -> sender sys e = Supervisor ->
     exists rest, takes sys e (commands (fst u)) rest.
-  Proof. intros (y & sent & [? Step _ | ? Step]) Sender; inversion Step; subst; simpl; [congruence | eauto]. Qed.
+  Proof. intros (y & sent & [? Step _ _ | ? Step]) Sender; inversion Step; subst; simpl; [congruence | eauto]. Qed.
 
   Lemma state_is_needed {gone u k} : spares gone -> occurs u -> leads K (start K) (snd u) k ->
     ~ removable sys job original goals gone (State k).

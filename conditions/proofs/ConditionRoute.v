@@ -27,7 +27,7 @@ Section Route.
   Proof.
     intros N. destruct (passes_one_message (d := Full) N) as (x & Out & In).
     assert (Rest : at_rest sys (rest_at c)) by (split; reflexivity). destruct (sender sys e).
-    - pose proof (by_sending _ job Lockstep _ _ _ Out (fun _ => Rest)) as Acts.
+    - pose proof (by_sending _ job Lockstep _ _ _ Out (fun _ => Rest) (fun _ => rest_is_quiet Rest)) as Acts.
       exists (rest_at c). split; [apply reaches_refl | split; [exists x, (Some e); exact Acts |]]. intros Allowed.
       pose proof (fun z H => reaches_move (plant_moves _ _ _ _ _ _ _ _ z Acts Allowed H)) as Go.
       destruct (slow job e) eqn:Slow; [apply Go, at_once; auto |].
@@ -39,6 +39,11 @@ Section Route.
       exact (reaches_move (plant_moves _ _ _ _ _ _ _ _ _ Acts Allowed (nothing_sent _ _ _ _))).
   Qed.
 
+  Lemma quiet_only_at_rest {x c1 c2 c3} : square x c1 c2 c3 -> quiet sys x -> at_rest sys x.
+  Proof.
+    destruct x. intros (P & S)%square_drains Quiet. exact (conj (quiet_commands Quiet P) (quiet_responses Quiet S)).
+  Qed.
+
   Lemma plant_keeps_square {pace x e y sent c1 c2 c3} : square x c1 c2 c3 -> acts sys job pace x e y sent ->
     exists c1', next C c1 e = Some c1' /\ forall z, handover sys job pace y sent z ->
       exists c2' c3', square z c1' c2' c3'.
@@ -48,9 +53,9 @@ Section Route.
                    forall z, handover sys job pace y sent z -> exists c2' c3', square z c1' c2' c3').
     { intros * Sq' z [-> | (r & Step)]%handover_cases; [eauto |].
       destruct (advance Sq' Step) as (? & ? & ? & ? & -> & _); [discriminate | eauto]. }
-    destruct Acts as [y Step Rest | y Step]; [destruct (slow job e) eqn:Slow |].
+    destruct Acts as [y Step _ Quiet | y Step]; [destruct (slow job e) eqn:Slow |].
     - (* A slow response meets no command, and never waits. *)
-      destruct Rest as (Cs & Rs); auto. destruct (rest_of_square _ Sq Cs Rs) as (-> & _).
+      destruct (quiet_only_at_rest Sq (Quiet eq_refl)) as (Cs & Rs). destruct (rest_of_square _ Sq Cs Rs) as (-> & _).
       pose proof (plant_reachable _ _ _ _ _ Sq) as R. inversion Step as [| ? ? ? ? ? p' Sender N | |]; subst.
       destruct (posed_response Posed R Sender N) as (s' & N'). destruct (proj1 (both_next _ _ _) N') as (_ & S).
       exists (p', s'). split; [exact N' |]. intros z Over. inversion Over as [| ? ? _ In | ? _ Waits]; subst.

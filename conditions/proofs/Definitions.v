@@ -184,6 +184,8 @@ Section Safety.
   (* A buffered state, with the plant's trace so far. *)
   Definition watched : Type := buffered sys * list event.
   Definition at_rest (x : buffered sys) := commands x = [] /\ responses x = [].
+  (* No head can be received. That is so at a rest, and while every head waits. *)
+  Definition quiet (x : buffered sys) := forall who e y, ~ step sys Full x who Receive e y.
   Definition allowed w := forall r, In r (requirements job) -> has_trace r w.
 
   Definition post (x : buffered sys) (sent : option event) :=
@@ -191,7 +193,7 @@ Section Safety.
 
   (* The plant performs e. The last argument is the response or acknowledgement that it sends in that step. *)
   Inductive acts pace x e : buffered sys -> option event -> Prop :=
-  | by_sending y : step sys Full x Plant Send e y -> (pace = Lockstep \/ slow job e = true -> at_rest x) ->
+  | by_sending y : step sys Full x Plant Send e y -> (pace = Lockstep -> at_rest x) -> (slow job e = true -> quiet x) ->
       acts pace x e y (Some e)
   | by_receiving y : step sys Full x Plant Receive e y -> acts pace x e (post y (ack job e)) (ack job e).
 

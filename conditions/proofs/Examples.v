@@ -72,6 +72,21 @@ Proof.
     exists 2, []. split; [apply takes_oldest | intros (? & [=])].
 Qed.
 
+(* The second `start` waits while the job runs, and `done` comes all the same. *)
+Lemma careless_is_quiet : exists sys job u r,
+  occurs sys job Buffered u /\ ~ at_rest sys (fst u) /\
+  sender sys r = Plant /\ slow job r = true /\ performs sys job Buffered u r.
+Proof.
+  exists careless, (job_of [] [1]), (at_ (sys := careless) (1, tt) tt [0] [], [0]), 1. repeat apply conj.
+  - supervisor_sends 0. supervisor_sends 0. apply (plant_takes (w := []) (e := 0)). stepping.
+  - intros ([=] & _).
+  - reflexivity.
+  - reflexivity.
+  - do 2 eexists. apply by_sending; [stepping | discriminate |]. intros _ who e y Step.
+    inversion Step as [| | ? ? ? ? ? ? ? T | ? ? ? ? ? ? ? T N]; subst; [exact (takes_nothing _ _ T) |].
+    destruct T as ([| ? [| ? ?]] & ? & [=] & _). subst. discriminate.
+Qed.
+
 Lemma patient_repairs : exists sys job original goal,
   (forall e, slow job e = false) /\ safe sys job [goal] /\
   (forall u, occurs sys job Buffered u -> has_trace (K sys job original) (snd u)) /\

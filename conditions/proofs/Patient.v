@@ -64,7 +64,7 @@ Proof.
   - supervisor_sends 0. apply reaches_refl.
   - apply (plant_takes (e := 0)). stepping.
   - eapply reaches_move, (plant_moves _ _ _ _ _ 1);
-      [apply by_sending; [stepping | easy] | intros _ [] | apply later; discriminate].
+      [apply by_sending; [stepping | easy ..] | intros _ [] | apply later; discriminate].
   - apply reaches_move, (supervisor_takes (e := 1)). stepping.
 Qed.
 
@@ -90,7 +90,7 @@ Proof.
   - destruct Fault. apply (goes_round _ w On starts_on_cycle). repeat split.
   - exists e. split; [reflexivity |]. intros [<- | []]. apply Fault, (goes_round _ (y := loop_at 1 1 [] []) w On).
     + do 4 eexists. exact done_sent.
-    + intros u. do 2 eexists. apply by_sending; [stepping | easy].
+    + intros u. do 2 eexists. apply by_sending; [stepping | easy ..].
 Qed.
 
 Lemma abort_is_removed : pruning sys job original [1] [Transition sys job original (k_at 1) 2].

@@ -63,7 +63,7 @@ Section Route.
     plant_step t sent m -> prompt t s -> exists s', leads _ s (listed sent) s' /\ prompt m s'.
   Proof.
     intros [p cs w e p' Sender Fast N Allowed | p cs w e p' cs' T N Allowed] Before; apply (prompt_acts Before Allowed).
-    - apply by_sending; [apply (plant_sends sys Full p s cs []); auto; discriminate | intros [? | ?]; congruence].
+    - apply by_sending; [apply (plant_sends sys Full p s cs []); auto; discriminate | discriminate | congruence].
     - exact (by_receiving _ _ _ _ _ _ (plant_receives _ _ _ _ _ _ _ _ _ T N)).
   Qed.
 
@@ -101,13 +101,14 @@ Section Route.
     intros (t & Before & Alone) Acts Allowed Hand.
     assert (Enough : lags (y, w ++ [e]) -> lags (z, w ++ [e])).
     { destruct (handover_cases Hand) as [-> | (r & Step)]; [auto | exact (supervisor_lags Step)]. }
-    destruct Acts as [y Step Rest | y Step].
+    destruct Acts as [y Step _ Quiet | y Step].
     - inversion Step as [| p s cs rs ? p' Sender N | |]; subst. destruct (slow job e) eqn:Slow.
-      + destruct Rest as (Cs & Rs); auto. simpl in Cs, Rs. subst.
-        destruct (prompt_all Alone Before) as (? & <- & Now).
-        destruct (prompt_acts (sent := Some e) Now Allowed
-          (by_sending _ _ _ _ _ _ Step (fun _ => conj eq_refl eq_refl)))
-          as (s' & S%leads_one & After).
+      + (* The supervisor could receive the responses on their way, so there are none. Commands may wait. *)
+        specialize (Quiet eq_refl). destruct (prompt_all Alone Before) as (now & Caught & Now). simpl in Caught.
+        pose proof (quiet_responses Quiet Caught) as ->. simpl in Caught. subst now.
+        assert (Acts : acts sys job Prompt (at_ p s cs []) e (at_ p' s cs [e]) (Some e))
+          by (apply by_sending; [exact Step | discriminate | auto]).
+        destruct (prompt_acts (sent := Some e) Now Allowed Acts) as (s' & S%leads_one & After).
         inversion Hand as [| ? ? _ In | ? _ Waits]; subst.
         * inversion In as [| | ? ? ? ? ? s'' rs' T%takes_length S' |]; subst. destruct rs'; [| discriminate].
           replace s'' with s' by (simpl in S; congruence). eexists. split; [exact After | constructor].
@@ -143,8 +144,9 @@ Section Route.
     intros ([p s cs rs] & w) (s' & Now & _)%prompt_twin. split.
     - intros (Cs & _). eexists. split; [exact Now | split; [exact Cs | reflexivity]].
     - intros e (y & sent & Acts). eexists. split; [exact Now |].
-      destruct Acts as [y Step Rest | y Step]; inversion Step; subst; do 2 eexists.
-      + apply by_sending; [constructor; eauto |]. intros [[=] | Slow]. split; [apply Rest; auto | reflexivity].
+      destruct Acts as [y Step _ Quiet | y Step]; inversion Step; subst; do 2 eexists.
+      + apply by_sending; [constructor; eauto | discriminate |]. intros Slow.
+        exact (quiet_without_responses s' (Quiet Slow)).
       + apply by_receiving. constructor; eassumption.
   Qed.
 End Route.
@@ -159,7 +161,7 @@ Section Faults.
     intros u v Empty Move. destruct Move as [x w act e y Step _ | x w e y sent z Acts _ Hand]; simpl in *.
     - inversion Step; subst; simpl in *; subst; [reflexivity | exfalso; eapply takes_nothing; eassumption].
     - assert (Sent : responses y = listed sent)
-        by (destruct Acts as [y Step _ | y Step]; inversion Step; subst; simpl in *; subst; reflexivity).
+        by (destruct Acts as [y Step _ _ | y Step]; inversion Step; subst; simpl in *; subst; reflexivity).
       destruct Hand as [| r z _ Step |]; [exact Sent | | congruence].
       inversion Step as [| | ? ? ? ? ? ? rs' T%takes_length |]; subst. simpl in *. subst. destruct rs'; easy.
   Qed.

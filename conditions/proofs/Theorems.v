@@ -89,6 +89,18 @@ Example row_5_applies_where_row_1_does_not : exists sys,
   (well_posed sys /\ response_order sys /\ command_order sys) /\ ~ crossing sys.
 Proof. exact Examples.aborting_races. Qed.
 
+(** * Slow responses *)
+
+Theorem a_slow_response_is_received_at_once_only_from_an_empty_queue sys x r y z :
+  quiet sys x -> step sys Full x Plant Send r y -> step sys Full y Supervisor Receive r z ->
+  forall other, In other (responses x) -> ~ ordered sys other r.
+Proof. intros Quiet Out In. apply Forall_forall, (Watched.slow_waits_its_turn Quiet Out In). Qed.
+
+Example a_slow_response_can_come_while_a_command_waits : exists sys job u r,
+  occurs sys job Buffered u /\ ~ at_rest sys (fst u) /\
+  sender sys r = Plant /\ slow job r = true /\ performs sys job Buffered u r.
+Proof. exact Examples.careless_is_quiet. Qed.
+
 (** * The routes of verify *)
 
 Theorem route_1 sys job : well_posed sys -> command_order sys -> response_order sys ->

@@ -35,7 +35,44 @@ Section Watched.
   Proof. intros Step. apply (supervisor_moves _ _ _ _ _ _ _ _ Step). discriminate. Qed.
 
   Lemma acts_buffered {pace x e y sent} : acts sys job pace x e y sent -> acts sys job Buffered x e y sent.
-  Proof. destruct 1 as [y Step Rest |]; constructor; auto. intros [[=] | ?]. auto. Qed.
+  Proof. destruct 1; constructor; auto. discriminate. Qed.
+
+  Lemma rest_is_quiet {x} : at_rest sys x -> quiet sys x.
+  Proof.
+    intros (Cs & Rs) who e y Step. inversion Step; subst; simpl in *; subst; eapply takes_nothing; eassumption.
+  Qed.
+
+  (* Mail that could be received in the order sent has a head that can be. *)
+  Lemma quiet_commands {p s cs rs p'} : quiet sys (at_ p s cs rs) -> leads (plant sys) p cs p' -> cs = [].
+  Proof.
+    intros Quiet. destruct cs as [| e cs]; [reflexivity |]. intros (q & N & _).
+    destruct (Quiet _ _ _ (plant_receives _ _ _ _ _ _ _ _ _ (takes_oldest e cs) N)).
+  Qed.
+
+  Lemma quiet_responses {p s cs rs s'} : quiet sys (at_ p s cs rs) -> leads (supervisor sys) s rs s' -> rs = [].
+  Proof.
+    intros Quiet. destruct rs as [| e rs]; [reflexivity |]. intros (q & N & _).
+    destruct (Quiet _ _ _ (supervisor_receives _ _ _ _ _ _ _ _ _ (takes_oldest e rs) N)).
+  Qed.
+
+  Lemma quiet_without_responses {p s cs rs} s' : quiet sys (at_ p s cs rs) -> quiet sys (at_ p s' cs []).
+  Proof.
+    intros Quiet who e y Step. inversion Step as [| | ? ? ? ? ? ? ? T | ? ? ? ? ? ? ? T N]; subst.
+    - exact (takes_nothing _ _ T).
+    - exact (Quiet _ _ _ (plant_receives _ _ _ _ _ _ _ _ _ T N)).
+  Qed.
+
+  (* In a queue that is not empty, a slow response stands behind a head that waits. *)
+  Lemma slow_waits_its_turn {x r y z} : quiet sys x -> step sys Full x Plant Send r y ->
+    step sys Full y Supervisor Receive r z -> Forall (fun o => ~ ordered sys o r) (responses x).
+  Proof.
+    intros Quiet Out In. inversion Out as [| p s cs rs | |]; subst.
+    inversion In as [| | ? ? ? ? ? s' ? (older & newer & Mail & _ & Free) N |]; subst.
+    destruct newer as [| last newer _] using rev_ind.
+    - apply app_inj_tail in Mail as (-> & _). exact Free.
+    - rewrite app_comm_cons, app_assoc in Mail. apply app_inj_tail in Mail as (-> & _).
+      destruct (Quiet Supervisor r (at_ p s' cs (older ++ newer))). constructor; [exists older, newer |]; auto.
+  Qed.
 
   Lemma acts_plant {pace x e y sent} : acts sys job pace x e y sent ->
     next _ (plant_at x) e = Some (plant_at y) /\ supervisor_at y = supervisor_at x.
