@@ -91,7 +91,7 @@ impl Default for ExploreOptions {
 pub struct VerifyOptions {
     /// The buffers between plant and supervisor: queues or bags, in full duplex.
     pub link: LinkOptions,
-    /// Comma-separated lists of the responses that never come within a round trip of another message.
+    /// Comma-separated lists of the responses that never come while another message is travelling.
     pub slow: Vec<String>,
     /// The kinds of fault to accept, and the requirements to leave out, by name.
     pub allow: Vec<String>,
@@ -152,7 +152,7 @@ impl Acknowledge {
 pub struct RepairOptions {
     /// The buffers between plant and supervisor: queues or bags, in full duplex.
     pub link: LinkOptions,
-    /// Comma-separated lists of the responses that never come within a round trip of another message.
+    /// Comma-separated lists of the responses that never come while another message is travelling.
     pub slow: Vec<String>,
     /// The kinds of fault to accept, and the requirements to leave out, by name.
     pub allow: Vec<String>,

@@ -35,7 +35,7 @@ pub struct RepairArgs {
     model: ModelArgs,
     #[command(flatten)]
     link: LinkArgs,
-    /// Responses that never come within a round trip of another message; repeatable
+    /// Responses that never come while another message is travelling; repeatable
     #[arg(long, value_name = "A,B", allow_hyphen_values = true, help_heading = "Link")]
     slow: Vec<String>,
     /// The most commands that may be on their way

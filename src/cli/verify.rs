@@ -34,7 +34,7 @@ pub struct VerifyArgs {
     deploy: Option<PathBuf>,
     #[command(flatten)]
     link: LinkArgs,
-    /// Responses that never come within a round trip of another message; repeatable
+    /// Responses that never come while another message is travelling; repeatable
     #[arg(long, value_name = "A,B", allow_hyphen_values = true, help_heading = "Link")]
     slow: Vec<String>,
     /// Accept the fault stale, blocking or dying, or leave out the requirement of this name; repeatable

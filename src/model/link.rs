@@ -78,7 +78,7 @@ pub struct Link {
     pub half_duplex: bool,
     pub channels: Vec<Channel>,
     channel_of: Vec<ChannelId>,
-    /// The responses that never come within a round trip of another message, sorted.
+    /// The responses that never come while another message is travelling, sorted.
     pub slow: Vec<EventId>,
 }
 

@@ -79,6 +79,7 @@ impl<'a> Knowledge<'a> {
     /// Without the heads that the ceiling does not enable.
     pub fn plant_steps(&self, guess: Guess) -> impl Iterator<Item = PlantStep> {
         let ceiling = self.setting.ceiling;
+        // A guess is kept only if the plant can receive each of its heads, so it is quiet just when it has none.
         let can_send = move |event| {
             !ceiling.permitted.is_command(event) && (guess.queued == Contents::EMPTY || !ceiling.is_slow(event))
         };

@@ -35,6 +35,9 @@ pub struct Machine<'a> {
 #[derive(Clone, Copy, Default)]
 struct StepSets {
     only_at_rest: u64,
+    /// The sends of slow responses.
+    only_when_quiet: u64,
+    receives: u64,
     /// Another step may be one with these.
     compound: u64,
     /// The receives of commands, if a stale one is a fault.
@@ -164,6 +167,12 @@ impl<'a> Machine<'a> {
         state.iter().zip(&self.buffer_bits).all(|(word, bits)| word & bits == 0)
     }
 
+    /// Whether no head can be received.
+    fn is_quiet(&self, state: &[u64]) -> bool {
+        let receivable = |word: usize| self.ready.word(state, word) & self.available.word(state, word);
+        self.sets.iter().enumerate().all(|(word, sets)| receivable(word) & sets.receives == 0)
+    }
+
     pub fn is_marked_rest(&self, state: &[u64]) -> bool {
         let WatchedLoop { system, duty, .. } = self.subject;
         let plant = system.model.plant.components().iter().zip(&self.plant);
@@ -203,7 +212,9 @@ impl<'a> Machine<'a> {
             self.effects.apply_in_place(width, send, next);
         }
         let (receive, is_prompt) = (step_index(response, Action::Receive), matches!(pace, Pace::Prompt(_)));
-        if (is_prompt || system.link.is_slow(response)) && self.ready.allows(next, receive) {
+        // The queues of the prompt loop hold no response, but a slow one may stand behind a head that waits.
+        let is_offered = is_prompt || system.link.is_slow(response) && self.available.allows(next, receive);
+        if is_offered && self.ready.allows(next, receive) {
             self.effects.apply_in_place(width, receive, next);
         } else if is_prompt {
             notes.refused = true;
@@ -221,8 +232,11 @@ fn step_sets(subject: WatchedLoop) -> Vec<StepSets> {
         let set = &mut sets[step_index(event, Action::Send) / 64];
         let [send, receive] = [Action::Send, Action::Receive].map(|action| 1 << (step_index(event, action) % 64));
         let (is_slow, is_command) = (system.link.is_slow(event), system.model.direction(event) == Direction::Command);
-        if is_slow || pace == Pace::Lockstep {
+        set.receives |= receive;
+        if pace == Pace::Lockstep {
             set.only_at_rest |= send;
+        } else if is_slow {
+            set.only_when_quiet |= send;
         }
         if is_slow || !is_command && matches!(pace, Pace::Prompt(_)) {
             set.compound |= send;
@@ -260,12 +274,17 @@ impl Space for Machine<'_> {
     ) {
         let state = &state[..width.words()];
         let is_at_rest = self.is_at_rest(state);
+        // It takes a pass over all steps, so it is found out only where a slow response is ready.
+        let mut is_quiet = is_at_rest.then_some(true);
         for (word, sets) in self.sets.iter().enumerate() {
             let (ready, available) = (self.ready.word(state, word), self.available.word(state, word));
             if let Some(step) = set_bits(word, available & !ready & sets.may_go_stale).next() {
                 notes.harms.entry(Harm::Stale).or_insert((index, step));
             }
-            let possible = ready & available & if is_at_rest { u64::MAX } else { !sets.only_at_rest };
+            let mut possible = ready & available & if is_at_rest { u64::MAX } else { !sets.only_at_rest };
+            if possible & sets.only_when_quiet != 0 && !*is_quiet.get_or_insert_with(|| self.is_quiet(state)) {
+                possible &= !sets.only_when_quiet;
+            }
             if possible == 0 {
                 continue;
             }

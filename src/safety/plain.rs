@@ -44,6 +44,10 @@ impl WatchedState {
     pub fn is_at_rest(&self) -> bool {
         self.buffered.buffers.iter().all(Vec::is_empty)
     }
+
+    fn heads(&self) -> impl Iterator<Item = EventId> {
+        self.buffered.buffers.iter().filter_map(|queue| queue.first().copied())
+    }
 }
 
 impl WatchedLoop<'_> {
@@ -57,13 +61,21 @@ impl WatchedLoop<'_> {
     }
 
     pub fn allows(self, state: &WatchedState, step: Step) -> bool {
-        if step.action == Action::Send {
-            let needs_rest = self.pace == Pace::Lockstep || self.system.link.is_slow(step.event);
-            if self.duty.is_acknowledgement(step.event) || needs_rest && !state.is_at_rest() {
-                return false;
-            }
-        }
         self.system.allows(&state.buffered, step)
+            && (step.action == Action::Receive || self.may_send(state, step.event))
+    }
+
+    fn may_send(self, state: &WatchedState, event: EventId) -> bool {
+        // An acknowledgement is sent only in the step that receives its command.
+        !self.duty.is_acknowledgement(event)
+            && (self.pace != Pace::Lockstep || state.is_at_rest())
+            && (!self.system.link.is_slow(event) || self.is_quiet(state))
+    }
+
+    /// Whether no head can be received. A head that waits may do so for any time, so it holds no slow response back.
+    pub fn is_quiet(self, state: &WatchedState) -> bool {
+        let can_be_received = |head| self.system.allows(&state.buffered, self.system.step(head, Action::Receive));
+        !state.heads().any(can_be_received)
     }
 
     pub fn steps(self, state: &WatchedState) -> Vec<Step> {
@@ -102,6 +114,7 @@ impl WatchedLoop<'_> {
         let last = steps[steps.len() - 1];
         let is_prompt = matches!(pace, Pace::Prompt(_));
         if (last.side, last.action) == (Side::Plant, Action::Send) && (is_prompt || system.link.is_slow(last.event)) {
+            // A slow response that is not alone in its queue stands behind a head that waits, so this fails.
             let receive = system.step(last.event, Action::Receive);
             if system.advance(&mut state.buffered, receive) {
                 steps.push(receive);
@@ -115,8 +128,7 @@ impl WatchedLoop<'_> {
     /// The commands at the head of a queue that the plant cannot receive.
     pub fn stale(self, state: &WatchedState) -> Vec<EventId> {
         let model = self.system.model;
-        let heads = state.buffered.buffers.iter().filter_map(|buffer| buffer.first().copied());
-        let commands = heads.filter(|&head| model.direction(head) == Direction::Command);
+        let commands = state.heads().filter(|&head| model.direction(head) == Direction::Command);
         commands.filter(|&head| !model.plant.allows(&state.buffered.plant, head)).collect()
     }
 

@@ -11,10 +11,11 @@ use crate::analysis::{CheckOptions, Engine, VerifyOptions, check, verify};
 use crate::buffered::plain::BufferedLoop;
 use crate::closed_loop::{Lockstep, Product};
 use crate::model::{Buffer, Direction, Layout, Link, LinkOptions, Model, event_list};
-use crate::safety::{Duty, Extent, Harm, Pace, Probe, WatchedLoop, live_events};
+use crate::safety::{Duty, Extent, Fault, FaultKind, Harm, Pace, Probe, WatchedLoop, live_events};
 use crate::search::Limits;
 
 const MOST_STATES: usize = 2_000;
+const LITERAL_BOUNDS: [usize; 3] = [1, 2, 4];
 
 pub fn options(rng: &mut Rng, model: &Model) -> VerifyOptions {
     let link = LinkOptions {
@@ -47,7 +48,7 @@ fn literal(model: &Model, options: &VerifyOptions, pace: Pace) -> Option<Literal
 
 /// The literal buffered loop at each bound that is small enough.
 fn literals(model: &Model, options: &VerifyOptions) -> Vec<Literal> {
-    [1, 2, 4].into_iter().map_while(|bound| literal(model, options, Pace::Buffered(bound))).collect()
+    LITERAL_BOUNDS.into_iter().map_while(|bound| literal(model, options, Pace::Buffered(bound))).collect()
 }
 
 fn harms(found: &Verification) -> Vec<Harm> {
@@ -101,6 +102,47 @@ fn the_packed_search_finds_the_faults_of_its_twin_at_every_pace() {
         }
     }
     assert_eq!(seen.len(), 4);
+}
+
+/// The rule for slow responses differs from "only at a rest" just where a head waits, which few of the models above have.
+#[test]
+fn every_search_agrees_with_the_literal_loop_where_slow_responses_pass_waiting_heads() {
+    let (mut passed, mut queued, mut covered_safe) = (0, 0, 0);
+    for seed in seeds(400) {
+        let rng = &mut Rng::with_seed(seed);
+        let model = safety_twin::model(rng);
+        let responses = model.events.iter().filter(|event| event.direction == Direction::Response);
+        let slow = responses.filter(|_| rng.u8(..3) > 0).map(|event| event.name.clone()).collect();
+        let options = VerifyOptions { slow, allow: vec!["stale".to_owned()], remedies: false, ..options(rng, &model) };
+        let twins = literals(&model, &options);
+        let Some(twin) = twins.last().filter(|twin| twin.slow_past_waiting_head) else { continue };
+        passed += 1;
+        queued += usize::from(twin.slow_queued);
+
+        let harms_of = |faults: &[Fault]| faults.iter().map(|fault| fault.harm).collect::<BTreeSet<Harm>>();
+        let budget = Limits::default();
+        for (bound, twin) in LITERAL_BOUNDS.into_iter().zip(&twins) {
+            with_subject(&model, &options, Pace::Buffered(bound), |subject| {
+                let probe = Probe { subject, extent: Extent::AllFaults, prefix: &[], followed: None };
+                let found = probe.run(budget.at_most(usize::MAX)).unwrap();
+                assert_eq!((found.states, &harms_of(&found.faults)), (twin.states, &twin.harms), "seed {seed}");
+            });
+        }
+        with_subject(&model, &options, Pace::Buffered(usize::MAX), |subject| {
+            let covered = subject.cover(2, &FaultKind::ALL, budget.at_most(MOST_STATES));
+            let mut harms = twins.iter().flat_map(|twin| &twin.harms);
+            assert!(harms.all(|harm| !covered.settled.contains(&harm.kind())), "seed {seed}");
+            assert!(!twin.complete || harms_of(&covered.faults).is_subset(&twin.harms), "seed {seed}");
+            covered_safe += usize::from(covered.settled.contains(&FaultKind::Broken));
+        });
+        if Lockstep::new(&model).can_move() {
+            let found = verify(&model, &options, &limits()).unwrap_or_else(|failure| panic!("seed {seed}: {failure}"));
+            let listed = BTreeSet::from_iter(harms(&found));
+            assert!(twin.harms.difference(&listed).all(|harm| found.open.contains(&harm.kind())), "seed {seed}");
+            assert!(!twin.complete || listed.is_subset(&twin.harms), "seed {seed}");
+        }
+    }
+    assert!(passed >= 20 && queued >= 5 && covered_safe >= 5, "{passed} {queued} {covered_safe}");
 }
 
 #[test]

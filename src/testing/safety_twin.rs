@@ -16,19 +16,28 @@ pub struct Literal {
     pub states: usize,
     /// Every step but a breaking one was followed.
     pub complete: bool,
+    /// A slow response was sent while a head waited.
+    pub slow_past_waiting_head: bool,
+    /// One was sent into a queue that was not empty.
+    pub slow_queued: bool,
 }
 
 /// `None` past `most` states.
 pub fn faults(subject: WatchedLoop, most: usize) -> Option<Literal> {
-    let duty = subject.duty;
+    let (duty, link) = (subject.duty, subject.system.link);
     let mut states = IndexSet::from([subject.initial()]);
     let (mut harms, mut complete) = (BTreeSet::new(), true);
     let (mut targets, mut open, mut performs) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut slow_past_waiting_head, mut slow_queued) = (false, false);
     while let Some(state) = states.get_index(targets.len()).cloned() {
         (states.len() <= most).then_some(())?;
         let (mut next, mut is_open, mut events) = (Vec::new(), false, Vec::new());
         harms.extend((!subject.stale(&state).is_empty()).then_some(Harm::Stale));
         for step in subject.steps(&state) {
+            if step.side == Side::Plant && link.is_slow(step.event) {
+                slow_past_waiting_head |= !state.is_at_rest();
+                slow_queued |= !state.buffered.buffers[link.channel_of(step.event).index()].is_empty();
+            }
             let mut target = state.clone();
             match subject.take(&mut target, step) {
                 Outcome::Taken(_) => next.push(states.insert_full(target).0),
@@ -52,7 +61,7 @@ pub fn faults(subject: WatchedLoop, most: usize) -> Option<Literal> {
         harms.insert(Harm::Dying);
     }
     harms.retain(|&harm| duty.counts(harm));
-    Some(Literal { harms, states: states.len(), complete })
+    Some(Literal { harms, states: states.len(), complete, slow_past_waiting_head, slow_queued })
 }
 
 fn all_reach(targets: &[Vec<usize>], goal: impl Fn(usize) -> bool) -> bool {

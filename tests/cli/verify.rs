@@ -184,6 +184,30 @@ fn a_slow_response_settles_a_race() {
 }
 
 #[test]
+fn a_command_that_waits_holds_no_slow_response_back() {
+    let line = "verify slow-held-command.cif --channels direction --slow enter";
+    let held = on_faults(&format!("{line} --allow stale --format json")).exits(1).valid("verify");
+    assert_eq!(faults(&held), ["broken by crossing"]);
+    assert_eq!(held["faults"][0]["requirement"], "empty_cage");
+
+    let strict = on_faults(&format!("{line} --format json")).exits(1).valid("verify");
+    assert_eq!(faults(&strict), ["broken by crossing", "stale by crossing"]);
+    on_faults(line).exits(1).never_says("--slow enter --allow stale");
+}
+
+#[test]
+fn a_fault_behind_a_command_that_waits_is_not_charged_to_separate_queues() {
+    let verify = |channels: &str| {
+        let line = format!("verify slow-behind-held-command.cif --channels {channels} --slow enter --format json");
+        on_faults(&line).exits(1).valid("verify")
+    };
+    assert_eq!(faults(&verify("direction")), ["broken by crossing", "stale by crossing"]);
+    let apart = verify("event");
+    assert!(faults(&apart).contains(&"stale by crossing".to_owned()));
+    assert_ne!(apart["requirements"][0]["status"], "broken");
+}
+
+#[test]
 fn allow_accepts_one_kind_of_fault_or_leaves_out_one_requirement() {
     let folder = folder();
     let report = folder.run("verify early.tcp --allow dying --format json").exits(1).valid("verify");

@@ -157,7 +157,7 @@ pub struct SafeLink {
     pub lost: Vec<String>,
 }
 
-/// A response that must never come within a round trip of another message.
+/// A response that must never come while another message is travelling.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct SlowResponse {

@@ -32,7 +32,7 @@ use super::screening::Synchronous;
 use crate::abstraction::{Markings, factored};
 use crate::closed_loop::Lockstep;
 use crate::model::{Deployed, Doubt, InputError, Link, Model, args, check_bound};
-use crate::safety::{Duty, FaultKind, Harm, Pace, live_events};
+use crate::safety::{Duty, Fault, FaultKind, Harm, Pace, live_events};
 use crate::search::{Limits, on_the_pool};
 
 /// Decides whether the plant of `model` keeps its requirements over the link. This is `desync verify`.
@@ -103,7 +103,12 @@ fn findings(verifier: &Verifier, own: &Synchronous, options: &VerifyOptions) -> 
         let lockstep = verifier.lockstep()?;
         let carries_over =
             |harm: &Harm| matches!(harm, Harm::Broken(_) | Harm::Stale) && !lockstep.faults.contains_key(harm);
-        found.faults.extend(simpler.faults.clone().into_iter().filter(|(harm, _)| carries_over(harm)));
+        // A head that waits keeps one queue quiet, where over more queues the message behind it could be received. So
+        // a run with a slow response need not be one over this link.
+        let subject = verifier.subject(&link, Pace::Lockstep);
+        let replays = |fault: &Fault| subject.confirms(fault, own.limits.at_most(0)) == Ok(true);
+        let stories = simpler.faults.clone().into_iter();
+        found.faults.extend(stories.filter(|(harm, fault)| carries_over(harm) && replays(fault)));
         ordered = Some(simpler);
     }
     let ordered = if is_one_each_way(&link) { Some(&found) } else { ordered.as_ref() };

@@ -40,7 +40,8 @@ impl Inquiry<'_> {
     pub fn by_pieces(self, pieces: &[Piece]) -> Result<Safety, Failure> {
         let links: Vec<Link> = pieces.iter().map(|piece| piece.link(self.link)).collect();
         let shares_a_queue = links.iter().map(|link| link.channels.len()).sum::<usize>() > self.link.channels.len();
-        // A piece that cannot come to rest would hold up the others' messages, or their slow responses.
+        // A piece that cannot come to rest would hold up the others' messages, or their slow responses. A head of it
+        // that waits would also make the link quiet, while a message of another piece stands behind it.
         let must_drain = shares_a_queue || !self.link.slow.is_empty();
         for (piece, link) in pieces.iter().zip(&links) {
             let goals = self.goals.map(|goals| goals.iter().filter_map(|&it| piece.own_number(it)).collect::<Vec<_>>());

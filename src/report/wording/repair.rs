@@ -143,7 +143,7 @@ pub fn needs(found: &Repair) -> Vec<String> {
     needs.extend(found.may_be_spared.then(|| "Fewer acknowledgements may do: a limit ended the search.".to_owned()));
     if !found.before.slow.is_empty() {
         needs.push(format!(
-            "As declared, these never come within a round trip of another message: {}.",
+            "As declared, these never come while another message is travelling: {}.",
             names(&found.before.slow, LISTED)
         ));
     }
@@ -220,7 +220,7 @@ pub fn remedy(remedy: &RepairRemedy, found: &Repair) -> String {
         let also = if acknowledged.is_empty() { String::new() } else { format!("{acknowledged}, and ") };
         let slow = names(&remedy.slow, LISTED);
         return format!(
-            "Timing: the repair is full if {also}these never come within a round trip of another message: {slow}."
+            "Timing: the repair is full if {also}these never come while another message is travelling: {slow}."
         );
     }
     let gain = if found.outcome == RepairOutcome::Full { "" } else { "the repair is full, and " };

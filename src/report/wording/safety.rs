@@ -303,8 +303,7 @@ pub fn remedy(remedy: &SafeLink) -> String {
     let mut provisos: Vec<String> = remedy.slow.iter().map(slow).collect();
     if remedy.slow.len() > EVENTS_LISTED {
         let (all, some) = (count(remedy.slow.len(), "response"), remedy.slow.iter().map(|slow| slow.response.as_str()));
-        provisos =
-            vec![format!("none of {all} comes within a round trip of another message: {}", some_of(some, LISTED))];
+        provisos = vec![format!("none of {all} comes while another message is travelling: {}", some_of(some, LISTED))];
     }
     provisos.extend(remedy.holds_commands.then(|| "each device holds a command until it can take it".to_owned()));
     provisos.extend(remedy.enforce_specs.then(|| "the controller runs the specifications too".to_owned()));
@@ -324,7 +323,7 @@ fn slow(slow: &SlowResponse) -> String {
     };
     // The proof needs it for every message; the races are where it matters most.
     let rest = if slow.races.is_empty() { "" } else { " or another message" };
-    format!("{} never comes within a round trip of {others}{rest}", quoted(&slow.response))
+    format!("{} never comes while {others}{rest} is travelling", quoted(&slow.response))
 }
 
 pub fn no_remedy(found: &Verification) -> Option<&'static str> {
