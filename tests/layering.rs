@@ -291,3 +291,29 @@ fn tests_comments_and_strings_are_exempt() {
     );
     assert!(sources.uses_of_later_modules().is_empty() && sources.files_in_circles("formats").is_empty());
 }
+
+/// Whether `text` tests for a kind of buffer in a way that would still compile with one more kind.
+fn compares_a_kind_of_buffer(text: &str) -> bool {
+    let all = tokens(text);
+    (0..all.len()).any(|at| match &all[at..] {
+        ["=" | "!", "=", "Buffer", "::", ..] => true,
+        ["matches", "!", "(", rest @ ..] => rest[..item_length(rest)].contains(&"Buffer"),
+        _ => false,
+    })
+}
+
+/// A report only chooses its words by the kind.
+#[test]
+fn the_link_is_asked_for_its_properties() {
+    assert!(compares_a_kind_of_buffer("if link.buffer != Buffer::Wire {}"));
+    assert!(compares_a_kind_of_buffer("matches!(kind(), Buffer::Queue | Buffer::Bag)"));
+    assert!(!compares_a_kind_of_buffer("matches!(a, B); let kind = Buffer::Queue;"));
+
+    let mut modules: Vec<String> = this_crate().0.into_keys().map(|module| module.join("/")).collect();
+    modules.retain(|stem| {
+        let read = |file| fs::read_to_string(format!("{}/src/{stem}{file}", env!("CARGO_MANIFEST_DIR"))).ok();
+        let text = read(".rs").or_else(|| read("/mod.rs")).unwrap_or_default();
+        !stem.starts_with("report") && compares_a_kind_of_buffer(&text)
+    });
+    assert_eq!(modules, [""; 0]);
+}

@@ -10,7 +10,7 @@ use super::balance::is_balanced;
 use super::{Abstracted, Abstraction, Conclusion, Depths, Markings, Refinement, factored};
 use crate::buffered::plain::BufferedLoop;
 use crate::closed_loop::Lockstep;
-use crate::model::{Buffer, Method, Part, Require, Side};
+use crate::model::{Discipline, Method, Part, Require, Side};
 use crate::search::Budget;
 
 const DEEPEST: usize = 3;
@@ -34,7 +34,7 @@ pub fn prove_by_parts(
     budget: Budget,
 ) -> Option<ByParts> {
     let link = system.link;
-    let observer = method.observer().filter(|_| !link.half_duplex && link.buffer != Buffer::Wire)?;
+    let observer = method.observer().filter(|_| !link.half_duplex && link.buffer.holds_messages())?;
     let finer = match refinement {
         Refinement::None => None,
         Refinement::OnDemand => factored(system.model, Markings::Ignored).map(|model| (Lockstep::new(&model), model)),
@@ -45,9 +45,11 @@ pub fn prove_by_parts(
     // An event that the observer can send and no part knows would be checked by none.
     let mut sent = model.event_ids().filter(|&event| model.direction(event) == observer.sends());
     sent.all(|event| model.side(observer).owners(event).is_empty() || !hidden.owners(event).is_empty()).then_some(())?;
-    let clusters = match link.buffer {
-        Buffer::Bag => hidden.clusters(),
-        _ => hidden.clusters_joined_by(link.channels.iter().map(|channel| channel.events.clone())),
+    let clusters = match link.buffer.discipline() {
+        Discipline::Unordered => hidden.clusters(),
+        Discipline::Fifo | Discipline::Lifo => {
+            hidden.clusters_joined_by(link.channels.iter().map(|channel| channel.events.clone()))
+        }
     };
     let mut total = ByParts { proved: true, states: 0, invariants: 0, depth: 1 };
     let mut done = 0;

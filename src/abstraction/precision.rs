@@ -1,6 +1,6 @@
 //! How much an abstraction remembers of each buffer, and how it learns to remember more.
 
-use crate::model::{Buffer, ChannelId, Link};
+use crate::model::{ChannelId, Link};
 
 /// Each is a multiple of the one before, so no knowledge is lost. Together they cover cycles of up to six positions.
 const MODULI: [u8; 5] = [1, 2, 6, 12, 60];
@@ -54,7 +54,7 @@ impl Precision {
 
 /// Whether the order of the messages in `channel` makes no difference.
 pub fn is_counter(link: &Link, channel: ChannelId) -> bool {
-    link.buffer == Buffer::Bag || link.channels[channel.index()].events.len() == 1
+    link.only_counts(&link.channels[channel.index()])
 }
 
 /// The depths worth trying. Depth 2 comes first, since it is exact for the many buffers that hold at most one message.

@@ -2,7 +2,7 @@
 
 use super::precision::{Precision, is_counter};
 use crate::buffered::plain::BufferedState;
-use crate::model::{Action, Buffer, EventId, Link, StateId, Step};
+use crate::model::{Action, Discipline, EventId, Link, StateId, Step};
 
 /// The buffers hold the messages that are known to be there: at most `depth` of each event in a counter, and the next
 /// `depth` to be received from a queue or a stack. A buffer with less than that has no tail.
@@ -60,7 +60,7 @@ impl AbstractState {
             }
             known.remove(known.partition_point(|&held| held < sent))
         } else if known.len() > depth {
-            known.remove(if link.buffer == Buffer::Stack { 0 } else { depth })
+            known.remove(if link.buffer.discipline() == Discipline::Lifo { 0 } else { depth })
         } else {
             return;
         };
@@ -70,7 +70,7 @@ impl AbstractState {
             return;
         }
         let end = self.neighbours.iter().position(|pair| pair.1.is_none() && link.channel_of(pair.0) == channel);
-        if link.buffer == Buffer::Stack {
+        if link.buffer.discipline() == Discipline::Lifo {
             self.neighbours.push((known[0], Some(farthest)));
             self.neighbours.extend(end.is_none().then_some((farthest, None)));
         } else {
@@ -90,17 +90,18 @@ impl AbstractState {
             return emit(self);
         }
         let known = &self.buffered.buffers[channel.index()];
-        let last_known = *if link.buffer == Buffer::Stack { known.first() } else { known.last() }.unwrap_or(&received);
+        let last_known = *if link.buffer.discipline() == Discipline::Lifo { known.first() } else { known.last() }
+            .unwrap_or(&received);
         let may_follow = |next: Option<EventId>| {
             !precision.keeps_neighbours(link, channel) || self.neighbours.binary_search(&(last_known, next)).is_ok()
         };
         let modulus = precision.modulus(link, channel);
         for &next in candidates {
             let Some(residue) = self.tails[next.index()].filter(|_| may_follow(Some(next))) else { continue };
-            let place = match link.buffer {
-                Buffer::Bag => known.partition_point(|&held| held < next),
-                Buffer::Stack => 0,
-                Buffer::Queue | Buffer::Wire => known.len(),
+            let place = match link.buffer.discipline() {
+                Discipline::Unordered => known.partition_point(|&held| held < next),
+                Discipline::Lifo => 0,
+                Discipline::Fifo => known.len(),
             };
             let mut refilled = self.clone();
             refilled.buffered.buffers[channel.index()].insert(place, next);
@@ -134,9 +135,9 @@ impl AbstractState {
             if is_counter(link, channel) {
                 return events.iter().all(has_residue);
             }
-            let next_first = |messages: &[EventId]| match link.buffer {
-                Buffer::Stack => messages.iter().rev().copied().collect(),
-                Buffer::Queue | Buffer::Bag | Buffer::Wire => messages.to_vec(),
+            let next_first = |messages: &[EventId]| match link.buffer.discipline() {
+                Discipline::Lifo => messages.iter().rev().copied().collect(),
+                Discipline::Fifo | Discipline::Unordered => messages.to_vec(),
             };
             let (known, held): (Vec<_>, Vec<_>) = (next_first(known), next_first(held));
             let has_pairs = precision.keeps_neighbours(link, channel)

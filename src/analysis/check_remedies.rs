@@ -89,7 +89,7 @@ impl Change {
     }
 
     fn queues(mut self) -> Self {
-        if std::mem::replace(&mut self.options.link.buffer, Buffer::Queue) != Buffer::Queue {
+        if !std::mem::replace(&mut self.options.link.buffer, Buffer::Queue).is_ordered() {
             self.args.extend(args::option("--buffer", "queue"));
         }
         self

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::steps::step_index;
-use crate::model::{Action, Buffer, Channel, EventId, Limit, Link};
+use crate::model::{Action, Channel, Discipline, EventId, Limit, Link};
 use crate::search::{Budget, EffectsBuilder, Field, GuardsBuilder, Packer};
 
 /// Of a guard table, with its copy in the finished guards.
@@ -35,12 +35,7 @@ impl PackedBuffer {
         budget: &mut Budget,
     ) -> Result<Self, Limit> {
         let steps = |event| [Action::Send, Action::Receive].map(|action| step_index(event, action));
-        let only_counts = match link.buffer {
-            Buffer::Bag => true,
-            Buffer::Queue | Buffer::Stack => channel.events.len() == 1,
-            Buffer::Wire => false,
-        };
-        if only_counts {
+        if link.only_counts(channel) {
             let total = packer.field(bound + 1);
             let mut counts = Vec::new();
             for [send, receive] in channel.events.iter().copied().map(steps) {
@@ -55,7 +50,7 @@ impl PackedBuffer {
             }
             return Ok(Self::Counters { total, counts });
         }
-        let length = if link.buffer == Buffer::Wire { 1 } else { bound };
+        let length = if link.buffer.holds_messages() { bound } else { 1 };
         let slots: Arc<[Field]> = (0..length).map(|_| packer.field(channel.events.len() + 1)).collect();
         // Each word of steps that has one of the events gets two tables, with an entry for every value of a slot.
         let words = channel.events.chunk_by(|one, other| steps(*one)[0] / 64 == steps(*other)[0] / 64).count();
@@ -63,15 +58,16 @@ impl PackedBuffer {
         for (value, [send, receive]) in (1..).zip(channel.events.iter().copied().map(steps)) {
             budget.monitor.proceed()?;
             tables.possible.restrict(slots[0], receive, |held| held == value);
-            match link.buffer {
-                Buffer::Wire => tables.effects.set(send, slots[0], value),
-                Buffer::Stack => tables.effects.prepend(send, &slots, value),
-                Buffer::Queue | Buffer::Bag => tables.effects.append(send, &slots, value),
+            if !link.buffer.holds_messages() {
+                tables.effects.set(send, slots[0], value);
+                continue;
             }
-            if link.buffer != Buffer::Wire {
-                tables.room.restrict(slots[length - 1], send, |held| held == 0);
-                tables.effects.remove_first(receive, &slots);
+            match link.buffer.discipline() {
+                Discipline::Lifo => tables.effects.prepend(send, &slots, value),
+                Discipline::Fifo | Discipline::Unordered => tables.effects.append(send, &slots, value),
             }
+            tables.room.restrict(slots[length - 1], send, |held| held == 0);
+            tables.effects.remove_first(receive, &slots);
         }
         Ok(Self::Slots(slots))
     }
@@ -99,7 +95,7 @@ impl PackedBuffer {
                     counts[place].set(state, counts[place].get(state) + 1);
                     total.set(state, index + 1);
                 }
-                Self::Slots(slots) if link.buffer == Buffer::Stack => {
+                Self::Slots(slots) if link.buffer.discipline() == Discipline::Lifo => {
                     slots[messages.len() - 1 - index].set(state, place + 1)
                 }
                 Self::Slots(slots) => slots[index].set(state, place + 1),
@@ -116,7 +112,7 @@ impl PackedBuffer {
             }
             Self::Slots(slots) => {
                 let held = slots[..self.len(state)].iter().map(|slot| channel.events[slot.get(state) - 1]);
-                if link.buffer == Buffer::Stack { held.rev().collect() } else { held.collect() }
+                if link.buffer.discipline() == Discipline::Lifo { held.rev().collect() } else { held.collect() }
             }
         }
     }

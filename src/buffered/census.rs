@@ -4,7 +4,7 @@ use super::machine::{HeldBack, Machine, Notes, Reduction, Setup};
 use super::plain::BufferedLoop;
 use super::{Pair, wires};
 use crate::closed_loop::Lockstep;
-use crate::model::{Buffer, Limit, Method, Require};
+use crate::model::{Limit, Method, Require};
 use crate::search::{Budget, Flow, Memory, Search, Searched};
 
 /// Of the buffered loop itself, not of pairs.
@@ -52,7 +52,7 @@ impl Census<'_> {
             let mut limit = searched.limit.filter(|_| notes.unexpected.is_none());
             let weak_trace = settled(notes.unexpected.is_some(), limit);
             let mut violated = notes.first(Require::Bisimilar).is_some();
-            if self.system.link.buffer == Buffer::Wire && !violated && limit.is_none() {
+            if !self.system.link.buffer.holds_messages() && !violated && limit.is_none() {
                 match wires::compare(machine, Require::Bisimilar, budget) {
                     Ok(compared) => violated = compared.violation.is_some(),
                     Err(reached) => limit = Some(reached),

@@ -13,7 +13,7 @@ use super::starvation::Offers;
 use super::violation::Compared;
 use super::{Counterexample, Pair, ViolationKind, wires};
 use crate::closed_loop::Lockstep;
-use crate::model::{Buffer, Limit, Method, Require, Step};
+use crate::model::{Limit, Method, Require, Step};
 use crate::search::{Budget, Flow, Memory, Search, Searched, Space};
 
 /// A search for a violation that is real for every larger bound too.
@@ -35,7 +35,7 @@ impl Comparison<'_> {
     pub fn run(&self, budget: Budget) -> Compared {
         self.with_machine(budget, |machine, budget| {
             // A component of hidden steps can be judged only if all its steps were followed.
-            let with_cycles = self.system.link.buffer == Buffer::Wire && self.followed.is_none();
+            let with_cycles = !self.system.link.buffer.holds_messages() && self.followed.is_none();
             let mut compared = match with_cycles.then(|| wires::compare(machine, self.require, budget)) {
                 Some(Ok(compared)) => compared,
                 // The pairs that can be judged alone still refute, but cannot prove.

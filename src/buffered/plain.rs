@@ -1,6 +1,6 @@
 //! The buffered loop by its definition. It replays every witness, and is the twin of the packed engine.
 
-use crate::model::{Action, Buffer, EventId, Link, Local, Method, Model, Side, Sides, StateId, Step, Steps};
+use crate::model::{Action, Discipline, EventId, Link, Local, Method, Model, Side, Sides, StateId, Step, Steps};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct BufferedState<L = StateId> {
@@ -95,7 +95,7 @@ impl<'a, S: Sides> BufferedLoop<'a, S> {
     /// Whether `step` is a send into a buffer that already holds `bound` messages.
     pub fn holds_back(self, state: &StateOf<S>, step: Step, bound: usize) -> bool {
         step.action == Action::Send
-            && self.link.buffer != Buffer::Wire
+            && self.link.buffer.holds_messages()
             && state.buffers[self.link.channel_of(step.event).index()].len() >= bound
     }
 
@@ -107,14 +107,18 @@ impl<'a, S: Sides> BufferedLoop<'a, S> {
         let position = self.position(state, step.event);
         self.model.steps_of(step.side).advance(state.side_mut(step.side), step.event);
         let buffer = &mut state.buffers[self.link.channel_of(step.event).index()];
-        match (step.action, self.link.buffer, position) {
-            (Action::Send, Buffer::Wire, _) => *buffer = vec![step.event],
-            (Action::Send, Buffer::Bag, _) => {
+        let kind = self.link.buffer;
+        match (step.action, kind.discipline()) {
+            (Action::Send, _) if !kind.holds_messages() => *buffer = vec![step.event],
+            (Action::Send, Discipline::Fifo | Discipline::Lifo) => buffer.push(step.event),
+            (Action::Send, Discipline::Unordered) => {
                 buffer.insert(buffer.partition_point(|&held| held < step.event), step.event)
             }
-            (Action::Send, ..) => buffer.push(step.event),
-            (Action::Receive, Buffer::Wire, _) | (Action::Receive, _, None) => {}
-            (Action::Receive, _, Some(position)) => drop(buffer.remove(position)),
+            (Action::Receive, _) => {
+                if let Some(position) = position.filter(|_| kind.holds_messages()) {
+                    buffer.remove(position);
+                }
+            }
         }
         true
     }
@@ -134,10 +138,10 @@ impl<'a, S: Sides> BufferedLoop<'a, S> {
     /// Where in its buffer a receive would find `event`.
     fn position(self, state: &StateOf<S>, event: EventId) -> Option<usize> {
         let buffer = &state.buffers[self.link.channel_of(event).index()];
-        match self.link.buffer {
-            Buffer::Queue | Buffer::Wire => (buffer.first() == Some(&event)).then_some(0),
-            Buffer::Stack => (buffer.last() == Some(&event)).then(|| buffer.len() - 1),
-            Buffer::Bag => buffer.iter().position(|&held| held == event),
+        match self.link.buffer.discipline() {
+            Discipline::Fifo => (buffer.first() == Some(&event)).then_some(0),
+            Discipline::Lifo => (buffer.last() == Some(&event)).then(|| buffer.len() - 1),
+            Discipline::Unordered => buffer.iter().position(|&held| held == event),
         }
     }
 

@@ -7,7 +7,7 @@ use std::cell::OnceCell;
 
 use super::plain::{BufferedLoop, BufferedState};
 use super::steps::step_index;
-use crate::model::{Action, Automaton, Buffer, EventId, Limit, Method, Step};
+use crate::model::{Action, Automaton, Discipline, EventId, Limit, Method, Step};
 use crate::search::{Budget, Field, GuardsBuilder};
 
 /// A fixed point that takes longer is given up, which only loses reduction.
@@ -76,12 +76,12 @@ fn may_be_confluent(system: BufferedLoop, step: Step) -> bool {
 fn commutes_in_link(system: BufferedLoop, step: Step) -> bool {
     let link = system.link;
     let is_alone = link.channel(step.event).events.len() == 1;
-    match (step.action, link.buffer) {
-        (_, Buffer::Wire) => false,
-        (Action::Send, Buffer::Bag) => !link.half_duplex,
-        (Action::Send, Buffer::Queue | Buffer::Stack) => is_alone && !link.half_duplex,
-        (Action::Receive, Buffer::Queue | Buffer::Bag) => true,
-        (Action::Receive, Buffer::Stack) => is_alone,
+    match (step.action, link.buffer.discipline()) {
+        _ if !link.buffer.holds_messages() => false,
+        (Action::Send, Discipline::Unordered) => !link.half_duplex,
+        (Action::Send, Discipline::Fifo | Discipline::Lifo) => is_alone && !link.half_duplex,
+        (Action::Receive, Discipline::Fifo | Discipline::Unordered) => true,
+        (Action::Receive, Discipline::Lifo) => is_alone,
     }
 }
 

@@ -7,7 +7,7 @@ use super::plain::{BufferedLoop, StateOf};
 use super::starving::starves;
 use super::{Counterexample, ViolationKind};
 
-use crate::model::{Action, Buffer, EventId, Method, Sides, Step, Steps};
+use crate::model::{Action, EventId, Method, Sides, Step, Steps};
 
 /// The steps that pass the events of `trace` one message at a time.
 pub fn mimic<'a, S: Sides>(system: BufferedLoop<'a, S>, trace: &'a [EventId]) -> impl Iterator<Item = Step> + 'a {
@@ -56,7 +56,7 @@ fn final_offers<S: Sides>(system: BufferedLoop<S>, method: Method, state: &State
         for step in system.steps(&state) {
             if method.shows(step) {
                 offered.insert(step.event);
-            } else if system.link.buffer == Buffer::Wire {
+            } else if !system.link.buffer.holds_messages() {
                 let mut target = state.clone();
                 system.advance(&mut target, step);
                 reached.insert(target);

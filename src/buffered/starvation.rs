@@ -10,7 +10,7 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::plain::{BufferedLoop, BufferedState};
-use crate::model::{Action, Buffer, EventId, Method, Side, Step};
+use crate::model::{Action, Discipline, EventId, Method, Side, Step};
 
 /// Words of hidden states that one question may look at.
 const WORK_PER_QUESTION: usize = 4_000_000;
@@ -66,7 +66,7 @@ impl<'a> Offers<'a> {
                 && side.components()[owner].step(state.side(target.side)[owner], event).is_none()
         };
         let queued_behind = target.action == Action::Receive
-            && system.link.buffer == Buffer::Queue
+            && system.link.buffer.is_ordered()
             && state.buffers[system.link.channel_of(event).index()].first().is_some_and(|&head| head != event);
         if queued_behind || side.owners(event).iter().any(blocked_for_good) {
             return Some(false);
@@ -116,11 +116,11 @@ impl<'a> Offers<'a> {
     fn forget(&self, state: &mut BufferedState, sent: EventId, wanted: EventId) {
         let link = self.system.link;
         let buffer = &mut state.buffers[link.channel_of(sent).index()];
-        let kept = match link.buffer {
+        let kept = match link.buffer.discipline() {
             _ if link.channel_of(sent) != link.channel_of(wanted) => link.channel(sent).events[0],
-            Buffer::Bag if buffer.contains(&wanted) => wanted,
-            Buffer::Queue | Buffer::Bag => buffer[0],
-            Buffer::Stack | Buffer::Wire => sent,
+            Discipline::Unordered if buffer.contains(&wanted) => wanted,
+            Discipline::Fifo | Discipline::Unordered => buffer[0],
+            Discipline::Lifo => sent,
         };
         *buffer = vec![kept];
     }

@@ -7,7 +7,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use super::plain::{BufferedLoop, StateOf};
-use crate::model::{Action, Buffer, EventId, Method, Sides, Step, Steps};
+use crate::model::{Action, Discipline, EventId, Method, Sides, Step, Steps};
 
 /// Whether no number of hidden steps from `start` makes the visible step of `event` possible.
 pub fn starves<S: Sides>(system: BufferedLoop<S>, method: Method, start: &StateOf<S>, event: EventId) -> bool {
@@ -62,7 +62,7 @@ impl<'a, S: Sides> Hunger<'a, S> {
     fn is_out_of_reach(&self, start: &StateOf<S>) -> bool {
         let Self { system, method, wanted, .. } = *self;
         let head = start.buffers[system.link.channel_of(wanted.event).index()].first();
-        let is_queued = wanted.action == Action::Receive && system.link.buffer == Buffer::Queue;
+        let is_queued = wanted.action == Action::Receive && system.link.buffer.is_ordered();
         let is_hidden = |event| system.hidden_step(event, method).side == wanted.side;
         is_queued && head.is_some_and(|&head| head != wanted.event)
             || system.model.steps_of(wanted.side).rules_out(start.side(wanted.side), wanted.event, &is_hidden)
@@ -92,10 +92,10 @@ impl<'a, S: Sides> Hunger<'a, S> {
     fn cut_down(&self, state: &mut StateOf<S>, sent: EventId) {
         let (link, wanted) = (self.system.link, self.wanted.event);
         let buffer = &mut state.buffers[link.channel_of(sent).index()];
-        let is_found = match link.buffer {
-            Buffer::Queue => buffer.first() == Some(&wanted),
-            Buffer::Stack | Buffer::Wire => buffer.last() == Some(&wanted),
-            Buffer::Bag => buffer.contains(&wanted),
+        let is_found = match link.buffer.discipline() {
+            Discipline::Fifo => buffer.first() == Some(&wanted),
+            Discipline::Lifo => buffer.last() == Some(&wanted),
+            Discipline::Unordered => buffer.contains(&wanted),
         };
         let other = link.channel(sent).events.iter().find(|&&event| event != wanted);
         *buffer = vec![if is_found { wanted } else { *other.expect("the buffer holds another event") }];

@@ -9,7 +9,7 @@ use super::engine::Pairs;
 use super::{ConditionEngine, Outcome, Outcomes, Pattern, Scope};
 use crate::model::Method::{self, M1, M2, M3, M4};
 use crate::model::Require::{self, Bisimilar, Traces};
-use crate::model::{Buffer, Direction, EventId, Side};
+use crate::model::{Direction, EventId, Side};
 
 /// One way from conditions to a property.
 #[derive(Debug, PartialEq, Eq)]
@@ -60,10 +60,7 @@ const ROUTES: [Route; 8] = [
 
 impl Route {
     fn fits(&self, scope: &Scope) -> bool {
-        let buffer_fits = match scope.link.buffer {
-            Buffer::Queue | Buffer::Bag => true,
-            Buffer::Stack | Buffer::Wire => false,
-        };
+        let buffer_fits = scope.link.buffer.acts_as_queues();
         let duplex_fits = match self.duplex {
             Duplex::Full => !scope.link.half_duplex,
             Duplex::Half => scope.link.half_duplex,
@@ -91,7 +88,7 @@ impl Route {
 fn queued_responses_exclude_each_other(scope: &Scope) -> bool {
     let Scope { model, link, .. } = *scope;
     let queues =
-        link.channels.iter().filter(|channel| link.buffer == Buffer::Queue && channel.direction == Direction::Response);
+        link.channels.iter().filter(|channel| link.buffer.is_ordered() && channel.direction == Direction::Response);
     let owners = |event: EventId| model.plant.owners(event);
     let together = |one, other| owners(one).iter().any(|owner| owners(other).contains(owner));
     queues.map(|queue| &queue.events).all(|events| {

@@ -8,7 +8,7 @@ use std::cell::OnceCell;
 use super::engine::bursts::{Bursts, recurrent_events};
 use super::guarantees::Guarantees;
 use super::{Condition, Outcomes, Scope};
-use crate::model::{Buffer, Channel, Direction, EventId, Method, Require, Side};
+use crate::model::{Channel, Direction, EventId, Method, Require, Side};
 
 /// In the cycles of all channels of one direction. A long cycle fills many channels, each of which lists it in full.
 const MOST_CYCLE_EVENTS: usize = 200_000;
@@ -32,7 +32,7 @@ enum Carrier {
 /// One per channel.
 pub fn sizes(scope: &Scope, outcomes: &Outcomes, guarantees: &Guarantees) -> Vec<Size> {
     let link = scope.link;
-    if link.buffer == Buffer::Wire {
+    if !link.buffer.holds_messages() {
         return vec![Size::AtMost(1); link.channels.len()];
     }
     let mut sizes = vec![Size::Unknown; link.channels.len()];

@@ -23,6 +23,54 @@ pub enum Buffer {
     Wire,
 }
 
+/// Which of the messages in a buffer a receive takes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Discipline {
+    /// The oldest.
+    Fifo,
+    /// The newest.
+    Lifo,
+    /// Any, so only their numbers matter.
+    Unordered,
+}
+
+// Other modules ask these questions, and never compare a kind. Each answer names every kind, so that a new one gets no
+// rule or proof until someone has decided that it applies.
+impl Buffer {
+    pub(crate) fn discipline(self) -> Discipline {
+        match self {
+            Self::Queue => Discipline::Fifo,
+            Self::Stack | Self::Wire => Discipline::Lifo,
+            Self::Bag => Discipline::Unordered,
+        }
+    }
+
+    /// Whether a message waits until a receive removes it. Such a buffer can fill up, and can be drained. Any other
+    /// is taken to keep one value, which a send overwrites and a receive leaves there.
+    pub(crate) fn holds_messages(self) -> bool {
+        match self {
+            Self::Queue | Self::Stack | Self::Bag => true,
+            Self::Wire => false,
+        }
+    }
+
+    /// Whether the messages of one channel arrive in the order sent, so that one which waits holds up those behind it.
+    pub(crate) fn is_ordered(self) -> bool {
+        match self {
+            Self::Queue => true,
+            Self::Stack | Self::Bag | Self::Wire => false,
+        }
+    }
+
+    /// Whether a link of these behaves as some link of queues. The guarantees and the routes of `verify` need that.
+    pub(crate) fn acts_as_queues(self) -> bool {
+        match self {
+            Self::Queue | Self::Bag => true,
+            Self::Stack | Self::Wire => false,
+        }
+    }
+}
+
 /// Which events share a buffer.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
@@ -61,6 +109,14 @@ impl LinkOptions {
         words.extend(self.half_duplex.then(|| "--half-duplex".to_owned()));
         words
     }
+
+    /// The same link, where a bag is written as a queue for each event.
+    pub(crate) fn as_queues(&self) -> Self {
+        match self.buffer {
+            Buffer::Bag => Self { channels: Layout::Event, half_duplex: self.half_duplex, ..Self::default() },
+            Buffer::Queue | Buffer::Stack | Buffer::Wire => self.clone(),
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -84,7 +140,7 @@ pub struct Link {
 
 impl Link {
     pub fn new(model: &Model, options: &LinkOptions) -> Result<Self, InputError> {
-        if options.half_duplex && options.buffer == Buffer::Wire {
+        if options.half_duplex && !options.buffer.holds_messages() {
             return Err(InputError::new(
                 "a wire keeps its value for ever, so a half-duplex link of wires would never clear",
                 "drop --half-duplex, or choose another --buffer",
@@ -166,6 +222,11 @@ impl Link {
         &self.channels[self.channel_of(event).index()]
     }
 
+    /// Whether the state of `channel` is just how many messages of each event it holds.
+    pub fn only_counts(&self, channel: &Channel) -> bool {
+        self.buffer.holds_messages() && (self.buffer.discipline() == Discipline::Unordered || channel.events.len() == 1)
+    }
+
     #[inline]
     pub fn is_slow(&self, event: EventId) -> bool {
         self.slow.binary_search(&event).is_ok()
@@ -183,7 +244,7 @@ impl Link {
 
     /// Whether the two events arrive in the order in which they were sent.
     pub fn ordered(&self, one: EventId, other: EventId) -> bool {
-        self.buffer == Buffer::Queue && self.channel_of(one) == self.channel_of(other)
+        self.buffer.is_ordered() && self.channel_of(one) == self.channel_of(other)
     }
 }
 

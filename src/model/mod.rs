@@ -31,7 +31,7 @@ pub use event::{Direction, Event, Side};
 pub use ids::{ChannelId, EventId, StateId};
 #[cfg(feature = "cli")]
 pub use link::MOST_BOUND;
-pub use link::{Buffer, Channel, Layout, Link, LinkOptions, check_bound};
+pub use link::{Buffer, Channel, Discipline, Layout, Link, LinkOptions, check_bound};
 pub use method::{Action, Method, Require, Step};
 pub use part::Part;
 pub use pieces::Piece;

@@ -122,7 +122,7 @@ fn a_witness_is_shortest_and_replays() {
             assert!(found.replay(system, lockstep, method).is_some(), "seed {seed}: {found:?}");
             // Over wires, hidden steps may still lead from a state that is as good as stuck to the bottom component.
             let mut cut = found.clone();
-            if link.buffer != Buffer::Wire && cut.steps.pop().is_some() {
+            if link.buffer.holds_messages() && cut.steps.pop().is_some() {
                 assert!(cut.replay(system, lockstep, method).is_none(), "seed {seed}: {found:?}");
             }
             assert!(found.shortest, "seed {seed}");
@@ -132,7 +132,7 @@ fn a_witness_is_shortest_and_replays() {
             Comparison { reduction: Reduction::PartialOrder, ..comparison }.run(Limits::default().budget(usize::MAX));
         assert!(reduced.violation.is_none_or(|found| !found.shortest), "seed {seed}");
         assert!(compared.states > 0, "seed {seed}");
-        if link.buffer != Buffer::Wire {
+        if link.buffer.holds_messages() {
             assert_eq!(compared.violation.map(|found| found.steps.len()), shortest, "seed {seed}");
         }
     }

@@ -77,7 +77,7 @@ fn compare_guarantees(seed: u64, scope: &Scope, outcomes: &Outcomes) {
     let (guarantees, expected) =
         (Guarantees::derive(scope, &Explicit(*scope), outcomes), literal::guarantees(scope.model, scope.link));
     assert_eq!(guarantees.names(), expected, "seed {seed}");
-    let covered = matches!(scope.link.buffer, Buffer::Queue | Buffer::Bag) && !scope.link.half_duplex;
+    let covered = scope.link.buffer.acts_as_queues() && !scope.link.half_duplex;
     // No route to M2 is for tracking controllers, so there the eleven conditions settle everything.
     for (require, name) in [(Require::Bisimilar, "m2-bisimilar"), (Require::Traces, "m2-traces")] {
         let given = expected.iter().any(|guarantee| guarantee == name);

@@ -91,7 +91,10 @@ pub fn guarantees(model: &Model, link: &Link) -> Vec<String> {
         ("m4-bisimilar", a || half),
         ("m4-traces", a || half),
     ];
-    let covered = matches!(link.buffer, Buffer::Queue | Buffer::Bag);
+    let covered = match link.buffer {
+        Buffer::Queue | Buffer::Bag => true,
+        Buffer::Stack | Buffer::Wire => false,
+    };
     rows.into_iter().filter(|row| row.1 && covered).map(|row| row.0.to_owned()).collect()
 }
 

@@ -87,7 +87,7 @@ pub fn automaton(rng: &mut Rng, name: String, alphabet: &[EventId], kept: impl F
 pub fn link(rng: &mut Rng, buffers: &[Buffer]) -> LinkOptions {
     let buffer = buffers[rng.usize(0..buffers.len())];
     let channels = [Layout::Declared, Layout::Event, Layout::Event, Layout::Direction][rng.usize(0..4)];
-    LinkOptions { buffer, channels, shared: Vec::new(), half_duplex: buffer != Buffer::Wire && rng.u8(0..5) == 0 }
+    LinkOptions { buffer, channels, shared: Vec::new(), half_duplex: buffer.holds_messages() && rng.u8(0..5) == 0 }
 }
 
 pub const ALL_BUFFERS: &[Buffer] = &[Buffer::Queue, Buffer::Queue, Buffer::Bag, Buffer::Stack, Buffer::Wire];

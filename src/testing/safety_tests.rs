@@ -31,9 +31,7 @@ pub fn options(rng: &mut Rng, model: &Model) -> VerifyOptions {
 
 pub fn with_subject<T>(model: &Model, options: &VerifyOptions, pace: Pace, work: impl FnOnce(WatchedLoop) -> T) -> T {
     let running = model.deployed.as_ref().map_or(model, |deployed| &deployed.model);
-    let per_event = LinkOptions { channels: Layout::Event, ..LinkOptions::default() };
-    let mut link =
-        Link::new(running, if options.link.buffer == Buffer::Bag { &per_event } else { &options.link }).unwrap();
+    let mut link = Link::new(running, &options.link.as_queues()).unwrap();
     let names: Vec<&str> = running.events.iter().map(|event| event.name.as_str()).collect();
     link.slow = options.slow.iter().flat_map(|list| event_list::parse("--slow", list, &names).unwrap()).collect();
     link.slow.sort();

@@ -41,7 +41,7 @@ fn reachable_state(system: BufferedLoop, rng: &mut Rng) -> BufferedState {
 fn an_event_starves_just_where_it_cannot_be_offered() {
     let buffers = [Buffer::Queue, Buffer::Bag, Buffer::Stack, Buffer::Wire];
     let links = buffers.into_iter().flat_map(|buffer| [(buffer, false), (buffer, true)]);
-    for (buffer, half_duplex) in links.filter(|&link| link != (Buffer::Wire, true)) {
+    for (buffer, half_duplex) in links.filter(|&(buffer, half_duplex)| buffer.holds_messages() || !half_duplex) {
         for method in Method::ALL {
             let (mut starved, mut offered_later) = (0, 0);
             for seed in seeds(60) {

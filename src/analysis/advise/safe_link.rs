@@ -31,7 +31,7 @@ pub fn find(
     };
     let safe = if found.verdict == Safety::Safe {
         let (model, link) = (synchronous.model, Link::new(synchronous.model, &options.link)?);
-        let queues = link.channels.iter().filter(|channel| link.buffer == Buffer::Queue && channel.events.len() > 1);
+        let queues = link.channels.iter().filter(|channel| link.buffer.is_ordered() && channel.events.len() > 1);
         let queues = queues.map(|queue| model.names(&queue.events)).collect();
         Some(SafeLink {
             args: options.link.args(),

@@ -8,7 +8,7 @@ use crate::analysis::options::CheckOptions;
 use crate::analysis::screening::Screening;
 use crate::buffered::{Comparison, Reduction};
 use crate::conditions::Condition;
-use crate::model::{Buffer, Method, Require};
+use crate::model::{Method, Require};
 use crate::search::Budget;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,7 +52,7 @@ impl<'a> Ladder<'a> {
     /// The transitions of the closed loop, if they are counted and a sender can fill any buffer.
     pub(super) fn endless_transitions(&self) -> Option<usize> {
         let Screening { scope, outcomes, .. } = self.screening;
-        let is_endless = scope.link.buffer != Buffer::Wire && outcomes.holds(Condition::BoundedBursts) == Some(false);
+        let is_endless = scope.link.buffer.holds_messages() && outcomes.holds(Condition::BoundedBursts) == Some(false);
         scope.closed_loop.filter(|_| is_endless).map(|closed| closed.transition_count())
     }
 

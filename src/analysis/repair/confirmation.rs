@@ -5,7 +5,7 @@ use crate::analysis::failure::Failure;
 use crate::analysis::findings::{Repair, Safety};
 use crate::analysis::options::{Engine, RepairOptions, VerifyOptions};
 use crate::analysis::verify::{Aim, Inquiry, laid_out, one_queue_each_way};
-use crate::model::{Buffer, Direction, EventId, Layout, Limit, LinkOptions, Model, Stage, args};
+use crate::model::{Direction, EventId, Limit, LinkOptions, Model, Stage, args};
 use crate::safety::FaultKind;
 
 /// `model` has the repair as its deployed supervisor, and `goals` are the events that it keeps live.
@@ -51,10 +51,6 @@ fn with_ordered_responses(model: &Model, given: &LinkOptions, window: usize) -> 
     if link.keeps_order(Direction::Command) || window == 1 {
         return Ok(one_queue_each_way());
     }
-    let queues = match given.buffer {
-        Buffer::Bag => LinkOptions { channels: Layout::Event, ..LinkOptions::default() },
-        Buffer::Queue | Buffer::Stack | Buffer::Wire => given.clone(),
-    };
     let responses = (0..link.channels.len()).filter(|&channel| link.channels[channel].direction == Direction::Response);
-    Ok(link.merging(model, &queues, &[responses.collect()]))
+    Ok(link.merging(model, &given.as_queues(), &[responses.collect()]))
 }

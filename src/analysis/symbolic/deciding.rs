@@ -14,7 +14,7 @@ use crate::analysis::{CheckOptions, evidence};
 use crate::buffered::plain::BufferedLoop;
 use crate::conditions::{Fault, Flaw, Symbolic};
 use crate::guarded::{Stepper, Valuation};
-use crate::model::{Buffer, EventId, Method, Require, Side, Stage};
+use crate::model::{EventId, Method, Require, Side, Stage};
 
 /// Steps tried on single states: to confirm a guarantee, in the search from the start, and from each fault.
 const CONFIRMING: usize = 200_000;
@@ -76,7 +76,7 @@ impl Decider<'_> {
             return Ok(Decided { decision, ..Decided::default() });
         }
         let (scope, link) = (&self.screening.scope, self.engine.link);
-        let is_stored = matches!(link.buffer, Buffer::Queue | Buffer::Bag) && !link.half_duplex;
+        let is_stored = link.buffer.acts_as_queues() && !link.half_duplex;
         if self.options.explore && method == Method::M1 && is_stored && scope.lockstep.tracks(scope.model) {
             climb.against_mirrors()?;
         }
@@ -227,7 +227,7 @@ impl Climb<'_> {
             let technique = Technique::BoundedExploration;
             let mut search =
                 SearchSummary { technique, bound, states: 0, outcome: SearchOutcome::Complete, limit: None };
-            let (mut held_back, mut is_sure) = (false, are_all && link.buffer != Buffer::Wire);
+            let (mut held_back, mut is_sure) = (false, are_all && link.buffer.holds_messages());
             for start in &starts {
                 let budget = steps / self.share / starts.len();
                 let explored =

@@ -10,7 +10,7 @@ use crate::analysis::failure::Failure;
 use crate::analysis::findings::{SafeLink, Safety, SlowResponse};
 use crate::analysis::overtakings::overtakings;
 use crate::conditions::{Condition, Explicit, Outcome};
-use crate::model::{Action, Buffer, Direction, EventId, Layout, Link, LinkOptions, Model, Step, args, event_list};
+use crate::model::{Action, Direction, EventId, Layout, Link, LinkOptions, Model, Step, args, event_list};
 use crate::safety::{Fault, Harm};
 
 /// States that may be spent on sparing slow responses, and again on sparing queues.
@@ -112,10 +112,7 @@ impl Verifier<'_> {
 
     /// Keeps in order what each fault lets overtake, until there is none; then takes back what is not needed.
     fn shared_queues(&self, given: &LinkOptions, slow: &[EventId]) -> Result<Option<LinkOptions>, Failure> {
-        let base = match given.buffer {
-            Buffer::Bag => LinkOptions { channels: Layout::Event, ..LinkOptions::default() },
-            Buffer::Queue | Buffer::Stack | Buffer::Wire => given.clone(),
-        };
+        let base = given.as_queues();
         let most_work = self.work.get() + WORK;
         let mut pairs = Vec::new();
         loop {

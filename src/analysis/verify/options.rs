@@ -1,13 +1,13 @@
 //! Which links and slow responses `verify` accepts.
 
-use crate::model::{Buffer, Direction, EventId, InputError, LinkOptions, Model, args, event_list};
+use crate::model::{Direction, EventId, InputError, LinkOptions, Model, args, event_list};
 use crate::safety::Duty;
 
 pub fn refuse_other_links(link: &LinkOptions) -> Result<(), InputError> {
-    let refused = match link.buffer {
-        Buffer::Stack | Buffer::Wire => format!("--buffer {}", args::word(link.buffer)),
-        Buffer::Queue | Buffer::Bag if link.half_duplex => "--half-duplex".to_owned(),
-        Buffer::Queue | Buffer::Bag => return Ok(()),
+    let refused = match (link.buffer.acts_as_queues(), link.half_duplex) {
+        (false, _) => format!("--buffer {}", args::word(link.buffer)),
+        (true, true) => "--half-duplex".to_owned(),
+        (true, false) => return Ok(()),
     };
     Err(InputError::new(
         format!("verify covers queues and bags in full duplex, and not {refused}"),

@@ -9,7 +9,7 @@ use crate::analysis::options::Engine;
 use crate::analysis::screening::Synchronous;
 use crate::buffered::plain::BufferedLoop;
 use crate::conditions::{Condition, Effort, Explicit, Modular, Outcome, Outcomes, Scope};
-use crate::model::{Buffer, Direction, EventId, InputError, Layout, Link, LinkOptions, Model, Stage};
+use crate::model::{Direction, EventId, InputError, Layout, Link, LinkOptions, Model, Stage};
 use crate::safety::{Duty, Explored, Extent, Pace, Probe, WatchedLoop};
 use crate::search::Budget;
 
@@ -187,8 +187,8 @@ impl<'a> Verifier<'a> {
 /// A bag is laid out as a queue for each event.
 pub fn laid_out(model: &Model, options: &LinkOptions, slow: &[EventId]) -> Result<Link, InputError> {
     let mut link = Link::new(model, options)?;
-    if options.buffer == Buffer::Bag {
-        link = Link::new(model, &LinkOptions { channels: Layout::Event, ..LinkOptions::default() })?;
+    if !options.buffer.is_ordered() {
+        link = Link::new(model, &options.as_queues())?;
     }
     link.slow = slow.to_vec();
     link.slow.sort_unstable();

@@ -9,7 +9,7 @@ use super::planner::Goal;
 use super::scanner::Scanner;
 use super::{Effort, Pairs, Pattern, Scope};
 use crate::closed_loop::{ClosedLoop, Lockstep};
-use crate::model::{Buffer, EventId, Part, StateId};
+use crate::model::{EventId, Part, StateId};
 
 /// Per component. Past it the pattern can still be found, but not ruled out.
 const MOST_SUSPECTS: usize = 2_000_000;
@@ -90,8 +90,7 @@ pub fn of_component(scope: &Scope, pattern: Pattern, effort: Effort, component: 
 /// The pairs that share a queue and no component.
 pub fn of_queues<'a>(scope: &'a Scope, pattern: Pattern) -> impl Iterator<Item = Suspect> + 'a {
     let Scope { link, lockstep, .. } = *scope;
-    let concerned =
-        move |direction| link.buffer == Buffer::Queue && pattern == Pattern::Clash(Pairs::Choice(direction));
+    let concerned = move |direction| link.buffer.is_ordered() && pattern == Pattern::Clash(Pairs::Choice(direction));
     let queues = link.channels.iter().filter(move |channel| concerned(channel.direction));
     let pairs = queues.flat_map(|queue| {
         (0..queue.events.len())
@@ -111,7 +110,9 @@ pub fn of_queues<'a>(scope: &'a Scope, pattern: Pattern) -> impl Iterator<Item =
 pub fn part_for(scope: &Scope, pattern: Pattern, members: &[usize]) -> Part {
     let Scope { model, link, lockstep, .. } = *scope;
     let mut strangers = Vec::new();
-    if let (Pattern::Overtaking(direction), Buffer::Queue) = (pattern, link.buffer) {
+    if let Pattern::Overtaking(direction) = pattern
+        && link.buffer.is_ordered()
+    {
         let alphabet = || members.iter().flat_map(|&member| lockstep.components()[member].alphabet());
         let queues = alphabet().map(|&event| link.channel(event));
         if queues.filter(|queue| queue.direction == direction).any(|queue| queue.events.len() > 1) {

@@ -3,7 +3,7 @@
 use super::Specification;
 use crate::export::Bounded;
 use crate::export::names::one_line;
-use crate::model::{Buffer, Channel, Direction};
+use crate::model::{Channel, Direction, Discipline};
 
 pub fn add(specification: &mut Specification, bounded: Bounded) {
     let Bounded { link, bound, .. } = bounded;
@@ -11,11 +11,10 @@ pub fn add(specification: &mut Specification, bounded: Bounded) {
     let [held, length] = ["held", "length"].map(|name| specification.names.fresh(name));
     for channel in &link.channels {
         let process = specification.names.fresh(&format!("{:?}_{}", link.buffer, channel.name));
-        let body = match (link.buffer, channel.events.len()) {
-            (Buffer::Wire, _) | (Buffer::Queue | Buffer::Stack, 2..) => {
-                list(specification, channel, bounded, &process, &held)
-            }
-            _ => counters(specification, channel, bound, &process, &length),
+        let body = if link.only_counts(channel) {
+            counters(specification, channel, bound, &process, &length)
+        } else {
+            list(specification, channel, bounded, &process, &held)
         };
         specification.definitions.push(format!("% The channel {}\n{body}", one_line(&channel.name)));
     }
@@ -34,13 +33,15 @@ fn list(specification: &mut Specification, channel: &Channel, bounded: Bounded, 
         let [put, get] = &actions.buffer;
         let room = format!("(#{held} < {})", bounded.bound);
         let take = format!("({held} != [] && head({held}) == {message}) -> {get} . {process}(tail({held}))");
-        summands.extend(match bounded.link.buffer {
-            Buffer::Wire => [
+        summands.extend(match bounded.link.buffer.discipline() {
+            _ if !bounded.link.buffer.holds_messages() => [
                 format!("{put} . {process}([{message}])"),
                 format!("({held} == [{message}]) -> {get} . {process}({held})"),
             ],
-            Buffer::Stack => [format!("{room} -> {put} . {process}({message} |> {held})"), take],
-            _ => [format!("{room} -> {put} . {process}({held} <| {message})"), take],
+            Discipline::Lifo => [format!("{room} -> {put} . {process}({message} |> {held})"), take],
+            Discipline::Fifo | Discipline::Unordered => {
+                [format!("{room} -> {put} . {process}({held} <| {message})"), take]
+            }
         });
         messages.push(message);
     }

@@ -2,7 +2,7 @@
 
 use super::{Statement, Variables, bits};
 use crate::export::Bounded;
-use crate::model::{Action, Buffer, Channel, Direction, Step};
+use crate::model::{Action, Channel, Direction, Discipline, Step};
 
 /// Promela computes with signed 32-bit numbers.
 const PACKED_BITS: usize = 30;
@@ -59,8 +59,8 @@ impl<'a> Buffers<'a> {
         let message = channel.events.partition_point(|&event| event < step.event);
         let store = &self.stores[link.channel_of(step.event).index()];
         let (guard, effect) = match step.action {
-            Action::Send => store.send(message, link.buffer, bound),
-            Action::Receive => store.receive(message, link.buffer),
+            Action::Send => store.send(message, link.buffer.discipline(), bound),
+            Action::Receive => store.receive(message, link.buffer.discipline()),
         };
         // A receive is mostly refused by its buffer, and a send by its side.
         let place = if step.action == Action::Receive { 0 } else { statement.guards.len() };
@@ -83,14 +83,14 @@ impl<'a> Buffers<'a> {
 impl Store {
     fn declare(channel: &Channel, bounded: Bounded, variables: &mut Variables) -> Self {
         let (name, events, bound) = (&channel.name, channel.events.len(), bounded.bound);
-        if bounded.link.buffer == Buffer::Wire {
+        if !bounded.link.buffer.holds_messages() {
             return Self::Wire { value: variables.field(&format!("wire_{name}"), events, name) };
         }
         let length = variables.field(&format!("length_{name}"), bound, name);
         let width = bits(events - 1);
         if events == 1 {
             Self::Counter { length }
-        } else if bounded.link.buffer == Buffer::Bag {
+        } else if bounded.link.buffer.discipline() == Discipline::Unordered {
             let count = |message| variables.field(&format!("count{message}_{name}"), bound, name);
             Self::Bag { length, counts: (0..events).map(count).collect() }
         } else if bound <= PACKED_BITS / width as usize {
@@ -105,21 +105,23 @@ impl Store {
     }
 
     /// The guard and the effect.
-    fn send(&self, message: usize, buffer: Buffer, bound: usize) -> (Option<String>, Option<String>) {
+    fn send(&self, message: usize, discipline: Discipline, bound: usize) -> (Option<String>, Option<String>) {
         let (length, store) = match self {
             Self::Wire { value } => return (None, Some(format!("{value} = {}", message + 1))),
             Self::Counter { length } => (length, String::new()),
             Self::Bag { length, counts } => (length, format!("{}++; ", counts[message])),
-            Self::Packed { length, word, width } => match buffer {
-                Buffer::Stack => (length, format!("{word} = ({word} << {width}) | {message}; ")),
-                _ => (length, format!("{word} = {word} | ({message} << ({width} * {length})); ")),
+            Self::Packed { length, word, width } => match discipline {
+                Discipline::Lifo => (length, format!("{word} = ({word} << {width}) | {message}; ")),
+                Discipline::Fifo | Discipline::Unordered => {
+                    (length, format!("{word} = {word} | ({message} << ({width} * {length})); "))
+                }
             },
             Self::Array { length, slots, .. } => (length, format!("{slots}[{length}] = {message}; ")),
         };
         (Some(format!("{length} < {bound}")), Some(format!("{store}{length}++")))
     }
 
-    fn receive(&self, message: usize, buffer: Buffer) -> (Option<String>, Option<String>) {
+    fn receive(&self, message: usize, discipline: Discipline) -> (Option<String>, Option<String>) {
         let (guard, effect) = match self {
             Self::Wire { value } => return (Some(format!("{value} == {}", message + 1)), None),
             Self::Counter { length } => (format!("{length} > 0"), format!("{length}--")),
@@ -130,7 +132,7 @@ impl Store {
                 format!("({word} & {}) == {message} && {length} > 0", (1 << width) - 1),
                 format!("{word} = {word} >> {width}; {length}--"),
             ),
-            Self::Array { length, slots, .. } if buffer == Buffer::Stack => (
+            Self::Array { length, slots, .. } if discipline == Discipline::Lifo => (
                 format!("{length} > 0 && {slots}[{length} - 1] == {message}"),
                 format!("{length}--; {slots}[{length}] = 0"),
             ),

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use crate::conditions::engine::outcome::{Fault, Flaw, Outcome};
 use crate::conditions::engine::pattern::{Pairs, Pattern};
-use crate::model::{Buffer, Direction, EventId, Limit, Link, Model};
+use crate::model::{Direction, EventId, Limit, Link, Model};
 use crate::symbolic::{Bdd, BooleanFunction, Bounded, Relation, Space, Transition, Way, Work, without};
 
 /// Of so many faults, the one with the shortest trace is shown.
@@ -117,7 +117,7 @@ impl Scan<'_> {
         let Self { model, link, space, .. } = *self;
         all(space.events(), |one| {
             let mut others: BTreeSet<EventId> = space.rivals(one);
-            if matches!(pairs, Pairs::Choice(_)) && link.buffer == Buffer::Queue {
+            if matches!(pairs, Pairs::Choice(_)) && link.buffer.is_ordered() {
                 others.extend(&link.channel(one).events);
             }
             let chosen =
