@@ -3,14 +3,14 @@
 From Desync Require Export Watched.
 
 Section Ceiling.
-  Context {sys : system} {job : duty} {original : automaton} {goals : list event}.
-  Notation K := (K sys job original).
-  Notation occurs := (occurs sys job Buffered).
-  Notation performs := (performs sys job Buffered).
-  Notation remains := (remains sys job original).
-  Notation State := (State sys job original).
-  Notation Transition := (Transition sys job original).
-  Hypotheses (Fast : forall e, slow job e = false) (Safe : safe sys job goals).
+  Context {sys : system} {obj : objective} {original : automaton} {goals : list event}.
+  Notation K := (K sys obj original).
+  Notation occurs := (occurs sys obj Buffered).
+  Notation performs := (performs sys obj Buffered).
+  Notation remains := (remains sys obj original).
+  Notation State := (State sys obj original).
+  Notation Transition := (Transition sys obj original).
+  Hypotheses (Fast : forall e, slow obj e = false) (Safe : safe sys obj goals).
   Hypothesis Within : forall u, occurs u -> has_trace K (snd u).
 
   Lemma plant_follows_trace {u} : occurs u -> leads (plant sys) (start _) (snd u) (plant_at (fst u)).
@@ -26,19 +26,19 @@ Section Ceiling.
   Lemma plant_of_k {x w} {k : state K} : occurs (x, w) -> leads K (start K) w k -> fst (fst k) = plant_at x.
   Proof. intros W%plant_follows_trace ((W' & _)%both_leads & _)%both_leads. exact (leads_unique W' W). Qed.
 
-  Lemma nothing_breaks {u r} : occurs u -> ~ breaks sys job Buffered u r.
+  Lemma nothing_breaks {u r} : occurs u -> ~ breaks sys obj Buffered u r.
   Proof. intros Occurs Breaks. destruct (Safe (Broken r)) as (_ & [=] & _). exists u. auto. Qed.
 
-  Lemma act_occurs {x w e y sent} : occurs (x, w) -> acts sys job Buffered x e y sent -> occurs (y, w ++ [e]).
+  Lemma act_occurs {x w e y sent} : occurs (x, w) -> acts sys obj Buffered x e y sent -> occurs (y, w ++ [e]).
   Proof.
-    intros Occurs Acts. destruct (allowed_or_forbidden (job := job) (w ++ [e])) as [Allowed | (r & ? & ?)].
+    intros Occurs Acts. destruct (allowed_or_forbidden (obj := obj) (w ++ [e])) as [Allowed | (r & ? & ?)].
     - apply (reaches_trans Occurs), reaches_move, (plant_moves _ _ _ _ _ _ _ _ _ Acts Allowed).
       destruct sent as [r |]; [apply later; [| rewrite Fast]; discriminate | constructor].
     - destruct (nothing_breaks (r := r) Occurs). split; [assumption |]. exists e. split; [exists y, sent |]; assumption.
   Qed.
 
   Lemma may_send (x : buffered sys) {r p'} : sender sys r = Plant -> next _ (plant_at x) r = Some p' ->
-    acts sys job Buffered x r (at_ p' (supervisor_at x) (commands x) (responses x ++ [r])) (Some r).
+    acts sys obj Buffered x r (at_ p' (supervisor_at x) (commands x) (responses x ++ [r])) (Some r).
   Proof. destruct x. intros. apply by_sending; [constructor; easy | | rewrite Fast]; discriminate. Qed.
 
   (* Nothing that the plant reaches or does is gone. *)
@@ -62,7 +62,7 @@ Section Ceiling.
     split; [exact Here | split; [exact Kept | exists k'; split; [exact N | split; [exact There | reflexivity]]]].
   Qed.
 
-  Lemma spared_run {gone u v} : spares gone -> reaches sys job Buffered u v -> forall {k}, occurs u ->
+  Lemma spared_run {gone u v} : spares gone -> reaches sys obj Buffered u v -> forall {k}, occurs u ->
     leads K (start K) (snd u) k ->
       exists w k', snd v = snd u ++ w /\ remains gone k w k' /\ leads K (start K) (snd v) k'.
   Proof.
@@ -85,7 +85,7 @@ Section Ceiling.
   Proof. intros (y & sent & [? Step _ _ | ? Step]) Sender; inversion Step; subst; simpl; [congruence | eauto]. Qed.
 
   Lemma state_is_needed {gone u k} : spares gone -> occurs u -> leads K (start K) (snd u) k ->
-    ~ removable sys job original goals gone (State k).
+    ~ removable sys obj original goals gone (State k).
   Proof.
     intros Spares Occurs W Rule. inversion Rule as [| ? r Sender (p' & N) Lacks | ? Unmarked | ? e Goal Lost]; subst.
     - destruct u as (x & w). rewrite (plant_of_k Occurs W) in N.
@@ -106,7 +106,7 @@ Section Ceiling.
 
   (* The plant could send the response first. The command is then still a head, and may not be stale. *)
   Lemma transition_is_needed {gone u k a} : spares gone -> occurs u -> leads K (start K) (snd u) k -> performs u a ->
-    ~ removable sys job original goals gone (Transition k a).
+    ~ removable sys obj original goals gone (Transition k a).
   Proof.
     intros Spares Occurs W Performs Rule. inversion Rule as [? ? r k' Command Response _ N Lacks | | |]; subst.
     destruct u as (x & w), (command_is_a_head Performs Command) as (rest & T).
@@ -120,7 +120,7 @@ Section Ceiling.
   Qed.
 
   Lemma within_ceiling gone u :
-    pruning sys job original goals gone -> occurs u -> exists k, remains gone (start K) (snd u) k.
+    pruning sys obj original goals gone -> occurs u -> exists k, remains gone (start K) (snd u) k.
   Proof.
     intros Pruning Occurs. assert (Spares : spares gone).
     { clear u Occurs. induction Pruning as [| gone item _ IH Rule]; intros u k Occurs W; [auto |].

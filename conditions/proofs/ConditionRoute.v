@@ -3,37 +3,37 @@
 From Desync Require Export Square Watched.
 
 Section Route.
-  Context {sys : system} {job : duty}.
+  Context {sys : system} {obj : objective}.
   Notation C := (closed_loop sys).
-  Notation reaches := (reaches sys job).
-  Notation square := (square (sys := sys) (slow job)).
+  Notation reaches := (reaches sys obj).
+  Notation square := (square (sys := sys) (slow obj)).
   Hypotheses (Posed : well_posed sys) (Commands : command_order sys) (Responses : response_order sys).
-  Hypotheses (Cross : crossing_in sys C (slow job)) (No_acks : forall e, ack job e = None).
+  Hypotheses (Cross : crossing_in sys C (slow obj)) (No_acks : forall e, ack obj e = None).
 
   Let advance {x who act e y c1 c2 c3} :=
-    @square_step sys (slow job) Full x who act e y c1 c2 c3 Posed Commands Responses (or_intror Cross).
+    @square_step sys (slow obj) Full x who act e y c1 c2 c3 Posed Commands Responses (or_intror Cross).
 
-  Lemma receives {pace p s cs rs e p' cs' w} : takes sys e cs cs' -> next _ p e = Some p' -> allowed job (w ++ [e]) ->
+  Lemma receives {pace p s cs rs e p' cs' w} : takes sys e cs cs' -> next _ p e = Some p' -> allowed obj (w ++ [e]) ->
     reaches pace (at_ p s cs rs, w) (at_ p' s cs' rs, w ++ [e]).
   Proof.
-    intros T N Allowed. pose proof (by_receiving _ job pace _ _ _ (plant_receives _ Full p s _ rs _ _ _ T N)) as Acts.
+    intros T N Allowed. pose proof (by_receiving _ obj pace _ _ _ (plant_receives _ Full p s _ rs _ _ _ T N)) as Acts.
     rewrite No_acks, post_nothing in Acts.
     exact (reaches_move (plant_moves _ _ _ _ _ _ _ _ _ Acts Allowed (nothing_sent _ _ _ _))).
   Qed.
 
   Lemma lockstep_performs {c e c'} w : next C c e = Some c' ->
-    exists x, reaches Lockstep (rest_at c, w) (x, w) /\ performs sys job Lockstep (x, w) e /\
-      (allowed job (w ++ [e]) -> reaches Lockstep (x, w) (rest_at c', w ++ [e])).
+    exists x, reaches Lockstep (rest_at c, w) (x, w) /\ performs sys obj Lockstep (x, w) e /\
+      (allowed obj (w ++ [e]) -> reaches Lockstep (x, w) (rest_at c', w ++ [e])).
   Proof.
     intros N. destruct (passes_one_message (d := Full) N) as (x & Out & In).
     assert (Rest : at_rest sys (rest_at c)) by (split; reflexivity). destruct (sender sys e).
-    - pose proof (by_sending _ job Lockstep _ _ _ Out (fun _ => Rest) (fun _ => rest_is_quiet Rest)) as Acts.
+    - pose proof (by_sending _ obj Lockstep _ _ _ Out (fun _ => Rest) (fun _ => rest_is_quiet Rest)) as Acts.
       exists (rest_at c). split; [apply reaches_refl | split; [exists x, (Some e); exact Acts |]]. intros Allowed.
       pose proof (fun z H => reaches_move (plant_moves _ _ _ _ _ _ _ _ z Acts Allowed H)) as Go.
-      destruct (slow job e) eqn:Slow; [apply Go, at_once; auto |].
+      destruct (slow obj e) eqn:Slow; [apply Go, at_once; auto |].
       apply (reaches_trans (v := (x, w ++ [e])));
         [apply Go, later; congruence | exact (reaches_move (supervisor_takes In))].
-    - pose proof (by_receiving _ job Lockstep _ _ _ In) as Acts. rewrite No_acks, post_nothing in Acts.
+    - pose proof (by_receiving _ obj Lockstep _ _ _ In) as Acts. rewrite No_acks, post_nothing in Acts.
       exists x. split; [exact (reaches_move (supervisor_moves _ _ _ _ _ _ _ _ Out (fun _ _ => Rest))) |].
       split; [do 2 eexists; exact Acts |]. intros Allowed.
       exact (reaches_move (plant_moves _ _ _ _ _ _ _ _ _ Acts Allowed (nothing_sent _ _ _ _))).
@@ -44,16 +44,16 @@ Section Route.
     destruct x. intros (P & S)%square_drains Quiet. exact (conj (quiet_commands Quiet P) (quiet_responses Quiet S)).
   Qed.
 
-  Lemma plant_keeps_square {pace x e y sent c1 c2 c3} : square x c1 c2 c3 -> acts sys job pace x e y sent ->
-    exists c1', next C c1 e = Some c1' /\ forall z, handover sys job pace y sent z ->
+  Lemma plant_keeps_square {pace x e y sent c1 c2 c3} : square x c1 c2 c3 -> acts sys obj pace x e y sent ->
+    exists c1', next C c1 e = Some c1' /\ forall z, handover sys obj pace y sent z ->
       exists c2' c3', square z c1' c2' c3'.
   Proof.
     intros Sq Acts.
     assert (Hand : forall c1' c2' c3', square y c1' c2' c3' ->
-                   forall z, handover sys job pace y sent z -> exists c2' c3', square z c1' c2' c3').
+                   forall z, handover sys obj pace y sent z -> exists c2' c3', square z c1' c2' c3').
     { intros * Sq' z [-> | (r & Step)]%handover_cases; [eauto |].
       destruct (advance Sq' Step) as (? & ? & ? & ? & -> & _); [discriminate | eauto]. }
-    destruct Acts as [y Step _ Quiet | y Step]; [destruct (slow job e) eqn:Slow |].
+    destruct Acts as [y Step _ Quiet | y Step]; [destruct (slow obj e) eqn:Slow |].
     - (* A slow response meets no command, and never waits. *)
       destruct (quiet_only_at_rest Sq (Quiet eq_refl)) as (Cs & Rs). destruct (rest_of_square _ Sq Cs Rs) as (-> & _).
       pose proof (plant_reachable _ _ _ _ _ Sq) as R. inversion Step as [| ? ? ? ? ? p' Sender N | |]; subst.
@@ -84,10 +84,10 @@ Section Route.
   Lemma rest_in_step {c} w : reachable C c -> in_step (rest_at c, w) (rest_at c, w).
   Proof. intros R. exists c, c, c. split; [exact (square_at_rest _ R) | apply reaches_refl]. Qed.
 
-  Lemma occurs_in_step {pace v} : occurs sys job pace v -> in_step (initial sys, []) v.
+  Lemma occurs_in_step {pace v} : occurs sys obj pace v -> in_step (initial sys, []) v.
   Proof. intros Occurs. exact (stays_in_step Occurs (rest_in_step [] reachable_start)). Qed.
 
-  Lemma lockstep_stands_in {c} w : reachable C c -> stands_in (job := job) Lockstep (rest_at c, w).
+  Lemma lockstep_stands_in {c} w : reachable C c -> stands_in (obj := obj) Lockstep (rest_at c, w).
   Proof.
     intros R v Reaches. destruct (stays_in_step Reaches (rest_in_step w R)) as (c1 & c2 & c3 & Sq & Before). split.
     - intros _. exists (rest_at c1). repeat split. exact Before.
@@ -96,12 +96,12 @@ Section Route.
   Qed.
 
   Lemma drains pace {p' s'} : forall rs s, leads (supervisor sys) s rs s' -> forall cs p w, leads (plant sys) p cs p' ->
-    exists v, reaches pace (at_ p s cs rs, w) v /\ (at_rest sys (fst v) \/ exists r, breaks sys job pace v r).
+    exists v, reaches pace (at_ p s cs rs, w) v /\ (at_rest sys (fst v) \/ exists r, breaks sys obj pace v r).
   Proof.
     induction rs as [| r rs IH]; intros s S.
     - induction cs as [| a cs IH]; intros p w P.
       + eexists. split; [apply reaches_refl | left; split; reflexivity].
-      + destruct P as (q & N & P), (allowed_or_forbidden (job := job) (w ++ [a])) as [Allowed | (r & ? & ?)].
+      + destruct P as (q & N & P), (allowed_or_forbidden (obj := obj) (w ++ [a])) as [Allowed | (r & ? & ?)].
         * destruct (IH q (w ++ [a]) P) as (v & Later & ?). exists v.
           split; [exact (reaches_trans (receives (takes_oldest a cs) N Allowed) Later) | assumption].
         * eexists. split; [apply reaches_refl |]. right. exists r. split; [assumption |]. exists a.
@@ -112,8 +112,8 @@ Section Route.
         (reaches_move (supervisor_takes (supervisor_receives _ _ _ _ _ _ _ _ _ (takes_oldest r rs) N))) Later).
   Qed.
 
-  Lemma lost_at_a_rest {pace u f} : is_lost_goal f -> occurs sys job pace u -> fault_at sys job pace u f ->
-    exists c w, reachable C c /\ reaches pace u (rest_at c, w) /\ occurs sys job Lockstep (rest_at c, w).
+  Lemma lost_at_a_rest {pace u f} : is_lost_goal f -> occurs sys obj pace u -> fault_at sys obj pace u f ->
+    exists c w, reachable C c /\ reaches pace u (rest_at c, w) /\ occurs sys obj Lockstep (rest_at c, w).
   Proof.
     intros Lost Occurs Fault. destruct (occurs_in_step Occurs) as (? & ? & ? & (P & S)%square_drains & _).
     destruct u as ([p s cs rs] & w), (drains pace _ _ S _ _ w P) as ((x' & w') & Later & [(Cs & Rs) | (r & Breaks)]).
@@ -122,7 +122,7 @@ Section Route.
     - destruct (lost_goal_breaks_nothing Lost Fault Later Breaks).
   Qed.
 
-  Lemma faults_of_lockstep f : f <> Stale -> has_fault sys job Buffered f <-> has_fault sys job Lockstep f.
+  Lemma faults_of_lockstep f : f <> Stale -> has_fault sys obj Buffered f <-> has_fault sys obj Lockstep f.
   Proof.
     intros Fresh. assert ((exists r, f = Broken r) \/ is_lost_goal f) as [(r & ->) | Lost]
       by (destruct f; simpl; eauto); split; intros (u & Occurs & Fault).
@@ -135,7 +135,7 @@ Section Route.
       exact (lost_goal_is_real (lockstep_stands_in w R) Lost (lost_goal_stays Lost (or_introl eq_refl) Fault Later)).
   Qed.
 
-  Lemma nothing_stale pace : one_queue sys Supervisor -> ~ has_fault sys job pace Stale.
+  Lemma nothing_stale pace : one_queue sys Supervisor -> ~ has_fault sys obj pace Stale.
   Proof.
     intros One (u & (? & ? & ? & Sq & _)%occurs_in_step & e & rest & T & Cannot).
     destruct (square_drains _ Sq) as (P & _). rewrite (takes_from_one_queue One (only_commands _ _ _ _ _ Sq) T) in P.
@@ -143,9 +143,9 @@ Section Route.
   Qed.
 End Route.
 
-Lemma one_queue_faults {sys job} : well_posed sys -> one_queue sys Supervisor -> one_queue sys Plant ->
-  crossing_in sys (closed_loop sys) (slow job) -> (forall e, ack job e = None) ->
-  forall f, has_fault sys job Buffered f <-> has_fault sys job Lockstep f.
+Lemma one_queue_faults {sys obj} : well_posed sys -> one_queue sys Supervisor -> one_queue sys Plant ->
+  crossing_in sys (closed_loop sys) (slow obj) -> (forall e, ack obj e = None) ->
+  forall f, has_fault sys obj Buffered f <-> has_fault sys obj Lockstep f.
 Proof.
   intros Posed Commands Responses Cross No_acks.
   assert (command_order sys) by (apply one_queue_gives_order, Commands).

@@ -173,36 +173,36 @@ End Loops.
 (** * Safety, in full duplex *)
 
 (* A requirement forbids the traces that it lacks. The plant's trace fixes its state and theirs, and so the marking. *)
-Record duty := {
+Record objective := {
   requirements : list automaton; marked : list event -> Prop; slow : event -> bool; ack : event -> option event }.
 Inductive pace := Lockstep | Prompt | Buffered.
 Inductive fault := Broken (requirement : automaton) | Stale | Blocking | Dying (e : event).
 
 Section Safety.
-  Variables (sys : system) (job : duty).
+  Variables (sys : system) (obj : objective).
 
   (* A buffered state, with the plant's trace so far. *)
   Definition watched : Type := buffered sys * list event.
   Definition at_rest (x : buffered sys) := commands x = [] /\ responses x = [].
   (* No head can be received. That is so at a rest, and while every head waits. *)
   Definition quiet (x : buffered sys) := forall who e y, ~ step sys Full x who Receive e y.
-  Definition allowed w := forall r, In r (requirements job) -> has_trace r w.
+  Definition allowed w := forall r, In r (requirements obj) -> has_trace r w.
 
   Definition post (x : buffered sys) (sent : option event) :=
     at_ (plant_at x) (supervisor_at x) (commands x) (responses x ++ match sent with Some r => [r] | None => [] end).
 
   (* The plant performs e. The last argument is the response or acknowledgement that it sends in that step. *)
   Inductive acts pace x e : buffered sys -> option event -> Prop :=
-  | by_sending y : step sys Full x Plant Send e y -> (pace = Lockstep -> at_rest x) -> (slow job e = true -> quiet x) ->
+  | by_sending y : step sys Full x Plant Send e y -> (pace = Lockstep -> at_rest x) -> (slow obj e = true -> quiet x) ->
       acts pace x e y (Some e)
-  | by_receiving y : step sys Full x Plant Receive e y -> acts pace x e (post y (ack job e)) (ack job e).
+  | by_receiving y : step sys Full x Plant Receive e y -> acts pace x e (post y (ack obj e)) (ack obj e).
 
   (* What becomes of that message. The prompt loop has no step in which the supervisor refuses it. *)
   Inductive handover pace y : option event -> buffered sys -> Prop :=
   | nothing_sent : handover pace y None y
-  | at_once r z : pace = Prompt \/ slow job r = true -> step sys Full y Supervisor Receive r z ->
+  | at_once r z : pace = Prompt \/ slow obj r = true -> step sys Full y Supervisor Receive r z ->
       handover pace y (Some r) z
-  | later r : pace <> Prompt -> (slow job r = true -> forall z, ~ step sys Full y Supervisor Receive r z) ->
+  | later r : pace <> Prompt -> (slow obj r = true -> forall z, ~ step sys Full y Supervisor Receive r z) ->
       handover pace y (Some r) y.
 
   Inductive move pace : watched -> watched -> Prop :=
@@ -214,7 +214,7 @@ Section Safety.
   Definition reaches pace := clos_refl_trans watched (move pace).
   Definition occurs pace := reaches pace (initial sys, []).
   Definition performs pace (u : watched) e := exists y sent, acts pace (fst u) e y sent.
-  Definition breaks pace u r := In r (requirements job) /\ exists e, performs pace u e /\ ~ has_trace r (snd u ++ [e]).
+  Definition breaks pace u r := In r (requirements obj) /\ exists e, performs pace u e /\ ~ has_trace r (snd u ++ [e]).
   (* A breaking step counts as reaching every goal. *)
   Definition achieves pace u (goal : watched -> Prop) :=
     exists v, reaches pace u v /\ (goal v \/ exists r, breaks pace v r).
@@ -223,14 +223,14 @@ Section Safety.
     match f with
     | Broken r => breaks pace u r
     | Stale => exists e rest, takes sys e (commands (fst u)) rest /\ ~ can _ (plant_at (fst u)) e
-    | Blocking => ~ achieves pace u (fun v => at_rest (fst v) /\ marked job (snd v))
+    | Blocking => ~ achieves pace u (fun v => at_rest (fst v) /\ marked obj (snd v))
     | Dying e => ~ achieves pace u (fun v => performs pace v e)
     end.
   Definition has_fault pace f := exists u, occurs pace u /\ fault_at pace u f.
   (* The only faults are the deaths of events that are no goals. *)
   Definition safe (goals : list event) := forall f, has_fault Buffered f -> exists e, f = Dying e /\ ~ In e goals.
 
-  Definition acks_are_responses := forall e r, ack job e = Some r -> sender sys r = Plant.
+  Definition acks_are_responses := forall e r, ack obj e = Some r -> sender sys r = Plant.
   Definition attentive_from u := forall x w e y r,
     reaches Prompt u (x, w) -> acts Prompt x e y (Some r) -> allowed (w ++ [e]) -> can _ (supervisor_at y) r.
   Definition attentive := attentive_from (initial sys, []).
@@ -238,7 +238,7 @@ Section Safety.
   (** * The ceiling. Its K is made with the [original] supervisor, for which that of [sys] is a repair. *)
 
   Variables (original : automaton) (goals : list event).
-  Definition K := both (both (plant sys) original) (all_of (requirements job)).
+  Definition K := both (both (plant sys) original) (all_of (requirements obj)).
   Inductive removal := State (k : state K) | Transition (k : state K) (e : event).
 
   (* K has this path, and no state or transition of it is gone. *)
@@ -249,10 +249,10 @@ Section Safety.
     | e :: rest => ~ In (Transition k e) gone /\ exists k', next K k e = Some k' /\ remains gone k' rest last
     end.
   Definition lacks gone k e := forall k', ~ remains gone k [e] k'.
-  Definition marked_state k := exists w, leads K (start K) w k /\ marked job w.
+  Definition marked_state k := exists w, leads K (start K) w k /\ marked obj w.
 
   Inductive removable gone : removal -> Prop :=
-  | raced k a r k' : sender sys a = Supervisor -> sender sys r = Plant -> slow job r = false ->
+  | raced k a r k' : sender sys a = Supervisor -> sender sys r = Plant -> slow obj r = false ->
       next K k r = Some k' -> lacks gone k' a -> removable gone (Transition k a)
   | uncontrollable (k : state K) r : sender sys r = Plant -> can (plant sys) (fst (fst k)) r -> lacks gone k r ->
       removable gone (State k)

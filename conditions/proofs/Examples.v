@@ -11,8 +11,8 @@ Proof.
   split; [intros Keeps%bisimilar_keeps_traces | intros Keeps]; exact (Overtaken.overtaken_fails m Keeps).
 Qed.
 
-Lemma overtaken_has_every_fault : exists sys job job' r e,
-  Forall (has_fault sys job Buffered) [Stale; Blocking; Dying e] /\ has_fault sys job' Buffered (Broken r).
+Lemma overtaken_has_every_fault : exists sys obj obj' r e,
+  Forall (has_fault sys obj Buffered) [Stale; Blocking; Dying e] /\ has_fault sys obj' Buffered (Broken r).
 Proof. do 5 eexists. exact (conj Overtaken.overtaken_faults Overtaken.overtaken_breaks). Qed.
 
 Lemma patient_needs_one : exists sys, forall m, holds_at_most sys Full m 1 /\ ~ holds_at_most sys Full m 0.
@@ -51,19 +51,19 @@ Proof.
   intros a b Sa Sb. unfold ordered. rewrite !Queue, Sa, Sb. reflexivity.
 Qed.
 
-Lemma aborting_slowly : exists sys job,
-  (well_posed sys /\ command_order sys /\ response_order sys /\ crossing_in sys (closed_loop sys) (slow job)) /\
-  one_queue sys Supervisor /\ one_queue sys Plant /\ (forall e, ack job e = None) /\ ~ crossing sys.
+Lemma aborting_slowly : exists sys obj,
+  (well_posed sys /\ command_order sys /\ response_order sys /\ crossing_in sys (closed_loop sys) (slow obj)) /\
+  one_queue sys Supervisor /\ one_queue sys Plant /\ (forall e, ack obj e = None) /\ ~ crossing sys.
 Proof.
-  exists (system_of aborting), (job_of [] [1]). split; [by_computing |].
+  exists (system_of aborting), (objective_of [] [1]). split; [by_computing |].
   auto 6 using aborting_has_one_queue, aborting_does_not_cross.
 Qed.
 
-Lemma careless_is_attentive : exists sys job,
-  one_queue sys Plant /\ acks_are_responses sys job /\ attentive sys job /\
-  ~ well_posed sys /\ has_fault sys job Prompt Stale.
+Lemma careless_is_attentive : exists sys obj,
+  one_queue sys Plant /\ acks_are_responses sys obj /\ attentive sys obj /\
+  ~ well_posed sys /\ has_fault sys obj Prompt Stale.
 Proof.
-  exists careless, (job_of [] []). repeat apply conj.
+  exists careless, (objective_of [] []). repeat apply conj.
   - exact (aborting_has_one_queue Plant).
   - discriminate.
   - intros x w e y r _ _ _. exists tt. reflexivity.
@@ -73,11 +73,11 @@ Proof.
 Qed.
 
 (* The second `start` waits while the job runs, and `done` comes all the same. *)
-Lemma careless_is_quiet : exists sys job u r,
-  occurs sys job Buffered u /\ ~ at_rest sys (fst u) /\
-  sender sys r = Plant /\ slow job r = true /\ performs sys job Buffered u r.
+Lemma careless_is_quiet : exists sys obj u r,
+  occurs sys obj Buffered u /\ ~ at_rest sys (fst u) /\
+  sender sys r = Plant /\ slow obj r = true /\ performs sys obj Buffered u r.
 Proof.
-  exists careless, (job_of [] [1]), (at_ (sys := careless) (1, tt) tt [0] [], [0]), 1. repeat apply conj.
+  exists careless, (objective_of [] [1]), (at_ (sys := careless) (1, tt) tt [0] [], [0]), 1. repeat apply conj.
   - supervisor_sends 0. supervisor_sends 0. apply (plant_takes (w := []) (e := 0)). stepping.
   - intros ([=] & _).
   - reflexivity.
@@ -87,13 +87,13 @@ Proof.
     destruct T as ([| ? [| ? ?]] & ? & [=] & _). subst. discriminate.
 Qed.
 
-Lemma patient_repairs : exists sys job original goal,
-  (forall e, slow job e = false) /\ safe sys job [goal] /\
-  (forall u, occurs sys job Buffered u -> has_trace (K sys job original) (snd u)) /\
-  exists gone w, pruning sys job original [goal] gone /\
-    has_trace (K sys job original) w /\ forall k, ~ remains sys job original gone (start _) w k.
+Lemma patient_repairs : exists sys obj original goal,
+  (forall e, slow obj e = false) /\ safe sys obj [goal] /\
+  (forall u, occurs sys obj Buffered u -> has_trace (K sys obj original) (snd u)) /\
+  exists gone w, pruning sys obj original [goal] gone /\
+    has_trace (K sys obj original) w /\ forall k, ~ remains sys obj original gone (start _) w k.
 Proof.
-  exists (system_of patient), (job_of [] []), (supervisor (system_of aborting)), 1. repeat apply conj.
+  exists (system_of patient), (objective_of [] []), (supervisor (system_of aborting)), 1. repeat apply conj.
   - reflexivity.
   - exact Patient.patient_is_safe.
   - intros u (_ & W)%Patient.patient_is_usual. eexists. exact W.

@@ -34,5 +34,5 @@ Definition careless := {|
   sender := sender (system_of aborting);
   queue := queue (system_of aborting) |}.
 
-Definition job_of requirements slow :=
+Definition objective_of requirements slow :=
   {| requirements := requirements; marked _ := True; slow := among slow; ack _ := None |}.

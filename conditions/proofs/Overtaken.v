@@ -32,7 +32,8 @@ Qed.
 Lemma overtaken_fails m : ~ keeps_traces sys Full m.
 Proof. intros (_ & Old). destruct (overtaken_deadlocks m) as (w & ?%Old). eapply closed_loop_runs. eassumption. Qed.
 
-Lemma overtaken_loses_goals goal : ~ goal (wrecked, [1]) -> ~ achieves sys (job_of [] []) Buffered (wrecked, [1]) goal.
+Lemma overtaken_loses_goals goal : ~ goal (wrecked, [1]) ->
+  ~ achieves sys (objective_of [] []) Buffered (wrecked, [1]) goal.
 Proof.
   intros Missed (v & Later & [Goal | (_ & [] & _)]).
   apply (reaches_keeps (eq (wrecked, [1]))) in Later; [congruence | | reflexivity].
@@ -40,9 +41,9 @@ Proof.
   inversion Move as [? ? ? ? ? Step | ? ? ? ? ? ? [? Step | ? Step]]; destruct (wrecked_is_stuck _ _ _ _ Step).
 Qed.
 
-Lemma overtaken_faults : Forall (has_fault sys (job_of [] []) Buffered) [Stale; Blocking; Dying 2].
+Lemma overtaken_faults : Forall (has_fault sys (objective_of [] []) Buffered) [Stale; Blocking; Dying 2].
 Proof.
-  assert (Occurs : occurs sys (job_of [] []) Buffered (wrecked, [1])).
+  assert (Occurs : occurs sys (objective_of [] []) Buffered (wrecked, [1])).
   { supervisor_sends 0. supervisor_sends 1. apply (plant_takes (w := []) (e := 1)). stepping. }
   repeat apply Forall_cons; [.. | constructor]; exists (wrecked, [1]); (split; [exact Occurs |]).
   - exists 0, []. split; [apply takes_oldest | intros (? & [=])].
@@ -50,7 +51,7 @@ Proof.
   - apply overtaken_loses_goals. intros (y & sent & [? Step | ? Step]); exact (wrecked_is_stuck _ _ _ _ Step).
 Qed.
 
-Lemma overtaken_breaks : has_fault sys (job_of [supervisor sys] []) Buffered (Broken (supervisor sys)).
+Lemma overtaken_breaks : has_fault sys (objective_of [supervisor sys] []) Buffered (Broken (supervisor sys)).
 Proof.
   eexists. split; [supervisor_sends 0; supervisor_sends 1; apply reaches_refl |].
   split; [left; reflexivity |]. exists 1. split; [do 2 eexists; apply by_receiving; stepping |].

@@ -4,9 +4,9 @@ From Coq Require Import Lia.
 From Desync Require Export Witnesses.
 
 Notation sys := (system_of patient).
-Notation job := (job_of [] []).
+Notation obj := (objective_of [] []).
 Notation original := (supervisor (system_of aborting)).
-Notation limit := (K sys job original).
+Notation limit := (K sys obj original).
 
 Definition k_at q : state limit := ((q, tt), (q, tt), tt).
 Definition loop_at p s cs rs := at_ (sys := sys) (p, tt) (s, tt) cs rs.
@@ -46,7 +46,7 @@ Qed.
 Definition usual (u : watched sys) :=
   on_cycle (fst u) /\ leads limit (start limit) (snd u) (k_at (fst (plant_at (fst u)))).
 
-Lemma patient_is_usual {u} : occurs sys job Buffered u -> usual u.
+Lemma patient_is_usual {u} : occurs sys obj Buffered u -> usual u.
 Proof.
   intros Occurs. apply (reaches_keeps usual) in Occurs; [exact Occurs | | split; [exact starts_on_cycle | reflexivity]].
   clear. intros u v (On & W) Move.
@@ -58,7 +58,7 @@ Proof.
     split; [exact On' |]. apply leads_snoc. eexists. split; [exact W |]. inversion Cycle; reflexivity.
 Qed.
 
-Lemma cycle_moves {x who act e y} w : cycle x who act e y -> exists w', reaches sys job Buffered (x, w) (y, w').
+Lemma cycle_moves {x who act e y} w : cycle x who act e y -> exists w', reaches sys obj Buffered (x, w) (y, w').
 Proof.
   destruct 1; eexists.
   - supervisor_sends 0. apply reaches_refl.
@@ -69,10 +69,10 @@ Proof.
 Qed.
 
 Lemma goes_round (goal : watched sys -> Prop) {x y} w : on_cycle x -> on_cycle y -> (forall w, goal (y, w)) ->
-  achieves sys job Buffered (x, w) goal.
+  achieves sys obj Buffered (x, w) goal.
 Proof.
   intros (? & ? & ? & ? & From) (? & ? & ? & ? & To) Goal.
-  pose (good x := forall w, achieves sys job Buffered (x, w) goal).
+  pose (good x := forall w, achieves sys obj Buffered (x, w) goal).
   assert (Here : good y) by (intros u; exists (y, u); auto using reaches_refl).
   assert (Back : forall x who act e y, cycle x who act e y -> good y -> good x).
   { intros * Cycle Good u. destruct (cycle_moves u Cycle) as (u' & Later). exact (achieves_earlier Later (Good u')). }
@@ -81,7 +81,7 @@ Proof.
   revert w. change (good x). clear Back. clearbody good. destruct From, To; auto.
 Qed.
 
-Lemma patient_is_safe : safe sys job [1].
+Lemma patient_is_safe : safe sys obj [1].
 Proof.
   intros f ((x & w) & (On & _)%patient_is_usual & Fault). destruct f as [r | | | e].
   - destruct Fault as ([] & _).
@@ -93,7 +93,7 @@ Proof.
     + intros u. do 2 eexists. apply by_sending; [stepping | easy ..].
 Qed.
 
-Lemma abort_is_removed : pruning sys job original [1] [Transition sys job original (k_at 1) 2].
+Lemma abort_is_removed : pruning sys obj original [1] [Transition sys obj original (k_at 1) 2].
 Proof.
   apply one_more; [constructor |]. apply raced with 1 (k_at 0); try reflexivity. intros k (_ & _ & ? & [=] & _).
 Qed.

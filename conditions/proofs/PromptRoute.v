@@ -3,9 +3,9 @@
 From Desync Require Export Watched.
 
 Section Route.
-  Context {sys : system} {job : duty}.
-  Notation reaches := (reaches sys job).
-  Hypotheses (One : one_queue sys Plant) (Acks : acks_are_responses sys job).
+  Context {sys : system} {obj : objective}.
+  Notation reaches := (reaches sys obj).
+  Hypotheses (One : one_queue sys Plant) (Acks : acks_are_responses sys obj).
 
   (* The plant's state, the commands on their way, and the plant's trace. *)
   Definition far_end : Type := state (plant sys) * list event * list event.
@@ -14,10 +14,10 @@ Section Route.
 
   (* No slow response is among these steps, since a send of the supervisor could disable it. *)
   Inductive plant_step : far_end -> option event -> far_end -> Prop :=
-  | alone_sends p cs w e p' : sender sys e = Plant -> slow job e = false -> next _ p e = Some p' ->
-      allowed job (w ++ [e]) -> plant_step (p, cs, w) (Some e) (p', cs, w ++ [e])
+  | alone_sends p cs w e p' : sender sys e = Plant -> slow obj e = false -> next _ p e = Some p' ->
+      allowed obj (w ++ [e]) -> plant_step (p, cs, w) (Some e) (p', cs, w ++ [e])
   | alone_receives p cs w e p' cs' : takes sys e cs cs' -> next _ p e = Some p' ->
-      allowed job (w ++ [e]) -> plant_step (p, cs, w) (ack job e) (p', cs', w ++ [e]).
+      allowed obj (w ++ [e]) -> plant_step (p, cs, w) (ack obj e) (p', cs', w ++ [e]).
 
   Inductive alone : far_end -> list event -> far_end -> Prop :=
   | alone_done t : alone t [] t
@@ -41,15 +41,15 @@ Section Route.
   Lemma alone_responses {t rs last} : alone t rs last -> sent_by sys Plant rs.
   Proof.
     induction 1 as [| t sent m rs last Step _ IH]; [constructor |].
-    destruct Step as [| ? ? ? e]; [| destruct (ack job e) eqn:Ack]; try constructor; eauto.
+    destruct Step as [| ? ? ? e]; [| destruct (ack obj e) eqn:Ack]; try constructor; eauto.
   Qed.
 
   Variables (t0 : far_end) (s0 : state (supervisor sys)).
   Notation prompt t s := (reaches Prompt (join t0 s0 []) (join t s [])).
-  Hypothesis Attentive : attentive_from sys job (join t0 s0 []).
+  Hypothesis Attentive : attentive_from sys obj (join t0 s0 []).
 
-  Lemma prompt_acts {p cs w s e p' cs' sent} : prompt (p, cs, w) s -> allowed job (w ++ [e]) ->
-    acts sys job Prompt (at_ p s cs []) e (at_ p' s cs' (listed sent)) sent ->
+  Lemma prompt_acts {p cs w s e p' cs' sent} : prompt (p, cs, w) s -> allowed obj (w ++ [e]) ->
+    acts sys obj Prompt (at_ p s cs []) e (at_ p' s cs' (listed sent)) sent ->
     exists s', leads _ s (listed sent) s' /\ prompt (p', cs', w ++ [e]) s'.
   Proof.
     intros Before Allowed Acts.
@@ -95,18 +95,18 @@ Section Route.
     - exact (prompt_first Alone (takes_from_one_queue One (alone_responses Alone) T) Before N).
   Qed.
 
-  Lemma plant_lags {x w e y sent z} : lags (x, w) -> acts sys job Buffered x e y sent -> allowed job (w ++ [e]) ->
-    handover sys job Buffered y sent z -> lags (z, w ++ [e]).
+  Lemma plant_lags {x w e y sent z} : lags (x, w) -> acts sys obj Buffered x e y sent -> allowed obj (w ++ [e]) ->
+    handover sys obj Buffered y sent z -> lags (z, w ++ [e]).
   Proof.
     intros (t & Before & Alone) Acts Allowed Hand.
     assert (Enough : lags (y, w ++ [e]) -> lags (z, w ++ [e])).
     { destruct (handover_cases Hand) as [-> | (r & Step)]; [auto | exact (supervisor_lags Step)]. }
     destruct Acts as [y Step _ Quiet | y Step].
-    - inversion Step as [| p s cs rs ? p' Sender N | |]; subst. destruct (slow job e) eqn:Slow.
+    - inversion Step as [| p s cs rs ? p' Sender N | |]; subst. destruct (slow obj e) eqn:Slow.
       + (* The supervisor could receive the responses on their way, so there are none. Commands may wait. *)
         specialize (Quiet eq_refl). destruct (prompt_all Alone Before) as (now & Caught & Now). simpl in Caught.
         pose proof (quiet_responses Quiet Caught) as ->. simpl in Caught. subst now.
-        assert (Acts : acts sys job Prompt (at_ p s cs []) e (at_ p' s cs [e]) (Some e))
+        assert (Acts : acts sys obj Prompt (at_ p s cs []) e (at_ p' s cs [e]) (Some e))
           by (apply by_sending; [exact Step | discriminate | auto]).
         destruct (prompt_acts (sent := Some e) Now Allowed Acts) as (s' & S%leads_one & After).
         inversion Hand as [| ? ? _ In | ? _ Waits]; subst.
@@ -135,11 +135,11 @@ Section Route.
     - destruct (prompt_all Alone Before) as (s' & L & Now). exists s'.
       split; [exact Now | exact (supervisor_catches_up _ _ L)].
     - intros u v Lags Move. destruct Move; eauto using supervisor_lags, plant_lags.
-    - generalize (reaches_refl (job := job) (pace := Prompt) (u := join t0 s0 [])). unfold lags.
+    - generalize (reaches_refl (obj := obj) (pace := Prompt) (u := join t0 s0 [])). unfold lags.
       destruct t0 as ((q & older) & u). exists (q, older, u). split; [assumption | constructor].
   Qed.
 
-  Lemma prompt_stands_in : stands_in (job := job) Prompt (join t0 s0 []).
+  Lemma prompt_stands_in : stands_in (obj := obj) Prompt (join t0 s0 []).
   Proof.
     intros ([p s cs rs] & w) (s' & Now & _)%prompt_twin. split.
     - intros (Cs & _). eexists. split; [exact Now | split; [exact Cs | reflexivity]].
@@ -152,10 +152,10 @@ Section Route.
 End Route.
 
 Section Faults.
-  Context {sys : system} {job : duty}.
-  Hypotheses (One : one_queue sys Plant) (Acks : acks_are_responses sys job).
+  Context {sys : system} {obj : objective}.
+  Hypotheses (One : one_queue sys Plant) (Acks : acks_are_responses sys obj).
 
-  Lemma prompt_holds_no_response {u} : occurs sys job Prompt u -> responses (fst u) = [].
+  Lemma prompt_holds_no_response {u} : occurs sys obj Prompt u -> responses (fst u) = [].
   Proof.
     intros Occurs. apply (reaches_keeps (fun u => responses (fst u) = [])) in Occurs; auto. clear u Occurs.
     intros u v Empty Move. destruct Move as [x w act e y Step _ | x w e y sent z Acts _ Hand]; simpl in *.
@@ -167,8 +167,8 @@ Section Faults.
   Qed.
 
   (* A lost goal needs the supervisor to be attentive only from that state on. *)
-  Lemma prompt_fault_is_real {u f} : occurs sys job Prompt u -> fault_at sys job Prompt u f ->
-    match f with Blocking | Dying _ => attentive_from sys job u | _ => True end -> has_fault sys job Buffered f.
+  Lemma prompt_fault_is_real {u f} : occurs sys obj Prompt u -> fault_at sys obj Prompt u f ->
+    match f with Blocking | Dying _ => attentive_from sys obj u | _ => True end -> has_fault sys obj Buffered f.
   Proof.
     intros Occurs Fault Attentive. exists u. split; [exact (reaches_buffered Occurs) |].
     apply prompt_holds_no_response in Occurs. destruct u as ([p s cs rs] & w). simpl in Occurs. subst rs.
@@ -176,7 +176,7 @@ Section Faults.
       refine (lost_goal_is_real (prompt_stands_in One Acks (p, cs, w) s Attentive) _ Fault); exact I.
   Qed.
 
-  Lemma faults_of_prompt f : attentive sys job -> has_fault sys job Buffered f <-> has_fault sys job Prompt f.
+  Lemma faults_of_prompt f : attentive sys obj -> has_fault sys obj Buffered f <-> has_fault sys obj Prompt f.
   Proof.
     intros Attentive. split; intros (u & Occurs & Fault).
     - pose proof (prompt_stands_in One Acks (start _, [], []) (start _) Attentive) as Stands.

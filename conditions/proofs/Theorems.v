@@ -96,62 +96,62 @@ Theorem a_slow_response_is_received_at_once_only_from_an_empty_queue sys x r y z
   forall other, In other (responses x) -> ~ ordered sys other r.
 Proof. intros Quiet Out In. apply Forall_forall, (Watched.slow_waits_its_turn Quiet Out In). Qed.
 
-Example a_slow_response_can_come_while_a_command_waits : exists sys job u r,
-  occurs sys job Buffered u /\ ~ at_rest sys (fst u) /\
-  sender sys r = Plant /\ slow job r = true /\ performs sys job Buffered u r.
+Example a_slow_response_can_come_while_a_command_waits : exists sys obj u r,
+  occurs sys obj Buffered u /\ ~ at_rest sys (fst u) /\
+  sender sys r = Plant /\ slow obj r = true /\ performs sys obj Buffered u r.
 Proof. exact Examples.careless_is_quiet. Qed.
 
 (** * The routes of verify *)
 
-Theorem route_1 sys job : well_posed sys -> command_order sys -> response_order sys ->
-  crossing_in sys (closed_loop sys) (slow job) -> (forall e, ack job e = None) ->
-  (forall f, f <> Stale -> has_fault sys job Buffered f <-> has_fault sys job Lockstep f) /\
-  (one_queue sys Supervisor -> ~ has_fault sys job Buffered Stale).
+Theorem route_1 sys obj : well_posed sys -> command_order sys -> response_order sys ->
+  crossing_in sys (closed_loop sys) (slow obj) -> (forall e, ack obj e = None) ->
+  (forall f, f <> Stale -> has_fault sys obj Buffered f <-> has_fault sys obj Lockstep f) /\
+  (one_queue sys Supervisor -> ~ has_fault sys obj Buffered Stale).
 Proof. intros. split; [apply ConditionRoute.faults_of_lockstep | apply ConditionRoute.nothing_stale]; assumption. Qed.
 
-Theorem route_1_over_one_queue_each_way sys job : well_posed sys -> one_queue sys Supervisor -> one_queue sys Plant ->
-  crossing_in sys (closed_loop sys) (slow job) -> (forall e, ack job e = None) ->
-  forall f, has_fault sys job Buffered f <-> has_fault sys job Lockstep f.
+Theorem route_1_over_one_queue_each_way sys obj : well_posed sys -> one_queue sys Supervisor -> one_queue sys Plant ->
+  crossing_in sys (closed_loop sys) (slow obj) -> (forall e, ack obj e = None) ->
+  forall f, has_fault sys obj Buffered f <-> has_fault sys obj Lockstep f.
 Proof. apply ConditionRoute.one_queue_faults. Qed.
 
-Example route_1_applies_to_a_slow_race : exists sys job,
-  (well_posed sys /\ command_order sys /\ response_order sys /\ crossing_in sys (closed_loop sys) (slow job)) /\
-  one_queue sys Supervisor /\ one_queue sys Plant /\ (forall e, ack job e = None) /\ ~ crossing sys.
+Example route_1_applies_to_a_slow_race : exists sys obj,
+  (well_posed sys /\ command_order sys /\ response_order sys /\ crossing_in sys (closed_loop sys) (slow obj)) /\
+  one_queue sys Supervisor /\ one_queue sys Plant /\ (forall e, ack obj e = None) /\ ~ crossing sys.
 Proof. exact Examples.aborting_slowly. Qed.
 
-Theorem route_3 sys job : one_queue sys Plant -> acks_are_responses sys job -> attentive sys job ->
-  forall f, has_fault sys job Buffered f <-> has_fault sys job Prompt f.
+Theorem route_3 sys obj : one_queue sys Plant -> acks_are_responses sys obj -> attentive sys obj ->
+  forall f, has_fault sys obj Buffered f <-> has_fault sys obj Prompt f.
 Proof. intros. apply PromptRoute.faults_of_prompt; assumption. Qed.
 
-Theorem prompt_faults_are_real sys job u f : one_queue sys Plant -> acks_are_responses sys job ->
-  occurs sys job Prompt u -> fault_at sys job Prompt u f ->
-  match f with Blocking | Dying _ => attentive_from sys job u | Broken _ | Stale => True end ->
-  has_fault sys job Buffered f.
+Theorem prompt_faults_are_real sys obj u f : one_queue sys Plant -> acks_are_responses sys obj ->
+  occurs sys obj Prompt u -> fault_at sys obj Prompt u f ->
+  match f with Blocking | Dying _ => attentive_from sys obj u | Broken _ | Stale => True end ->
+  has_fault sys obj Buffered f.
 Proof. intros One Acks. exact (PromptRoute.prompt_fault_is_real One Acks). Qed.
 
-Example route_3_applies_where_route_1_does_not : exists sys job,
-  one_queue sys Plant /\ acks_are_responses sys job /\ attentive sys job /\
-  ~ well_posed sys /\ has_fault sys job Prompt Stale.
+Example route_3_applies_where_route_1_does_not : exists sys obj,
+  one_queue sys Plant /\ acks_are_responses sys obj /\ attentive sys obj /\
+  ~ well_posed sys /\ has_fault sys obj Prompt Stale.
 Proof. exact Examples.careless_is_attentive. Qed.
 
-Example every_fault_can_occur : exists sys job job' r e,
-  Forall (has_fault sys job Buffered) [Stale; Blocking; Dying e] /\ has_fault sys job' Buffered (Broken r).
+Example every_fault_can_occur : exists sys obj obj' r e,
+  Forall (has_fault sys obj Buffered) [Stale; Blocking; Dying e] /\ has_fault sys obj' Buffered (Broken r).
 Proof. exact Examples.overtaken_has_every_fault. Qed.
 
 (** * The ceiling *)
 
-Theorem no_safe_supervisor_leaves_the_ceiling sys job original goals :
-  (forall e, slow job e = false) -> safe sys job goals ->
-  (forall u, occurs sys job Buffered u -> has_trace (K sys job original) (snd u)) ->
-  forall gone u, pruning sys job original goals gone -> occurs sys job Buffered u ->
-  exists k, remains sys job original gone (start _) (snd u) k.
+Theorem no_safe_supervisor_leaves_the_ceiling sys obj original goals :
+  (forall e, slow obj e = false) -> safe sys obj goals ->
+  (forall u, occurs sys obj Buffered u -> has_trace (K sys obj original) (snd u)) ->
+  forall gone u, pruning sys obj original goals gone -> occurs sys obj Buffered u ->
+  exists k, remains sys obj original gone (start _) (snd u) k.
 Proof. apply Ceiling.within_ceiling. Qed.
 
-Example a_safe_supervisor_exists_below_a_lower_ceiling : exists sys job original goal,
-  (forall e, slow job e = false) /\ safe sys job [goal] /\
-  (forall u, occurs sys job Buffered u -> has_trace (K sys job original) (snd u)) /\
-  exists gone w, pruning sys job original [goal] gone /\
-    has_trace (K sys job original) w /\ forall k, ~ remains sys job original gone (start _) w k.
+Example a_safe_supervisor_exists_below_a_lower_ceiling : exists sys obj original goal,
+  (forall e, slow obj e = false) /\ safe sys obj [goal] /\
+  (forall u, occurs sys obj Buffered u -> has_trace (K sys obj original) (snd u)) /\
+  exists gone w, pruning sys obj original [goal] gone /\
+    has_trace (K sys obj original) w /\ forall k, ~ remains sys obj original gone (start _) w k.
 Proof. exact Examples.patient_repairs. Qed.
 
 (** * The two lists of [buffered] are strongly bisimilar to a queue or a bag for each channel *)

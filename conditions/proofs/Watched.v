@@ -3,9 +3,9 @@
 From Desync Require Export Loops.
 
 Section Watched.
-  Context {sys : system} {job : duty}.
-  Notation reaches := (reaches sys job).
-  Notation move := (move sys job).
+  Context {sys : system} {obj : objective}.
+  Notation reaches := (reaches sys obj).
+  Notation move := (move sys obj).
 
   Lemma reaches_refl {pace u} : reaches pace u u.
   Proof. apply rt_refl. Qed.
@@ -20,9 +20,9 @@ Section Watched.
     (forall u v, I u -> move pace u v -> I v) -> forall u v, reaches pace u v -> I u -> I v.
   Proof. intros Step. induction 1; eauto. Qed.
 
-  Lemma allowed_or_forbidden w : allowed job w \/ exists r, In r (requirements job) /\ ~ has_trace r w.
+  Lemma allowed_or_forbidden w : allowed obj w \/ exists r, In r (requirements obj) /\ ~ has_trace r w.
   Proof.
-    unfold allowed. induction (requirements job) as [| r rest [IH | (r' & ? & ?)]]; simpl.
+    unfold allowed. induction (requirements obj) as [| r rest [IH | (r' & ? & ?)]]; simpl.
     - left. intros _ [].
     - destruct (leads_decidable w (start r)); [left; intros ? [<- | ?] | right]; eauto.
     - eauto.
@@ -34,7 +34,7 @@ Section Watched.
   Lemma supervisor_takes {pace x w e y} : step sys Full x Supervisor Receive e y -> move pace (x, w) (y, w).
   Proof. intros Step. apply (supervisor_moves _ _ _ _ _ _ _ _ Step). discriminate. Qed.
 
-  Lemma acts_buffered {pace x e y sent} : acts sys job pace x e y sent -> acts sys job Buffered x e y sent.
+  Lemma acts_buffered {pace x e y sent} : acts sys obj pace x e y sent -> acts sys obj Buffered x e y sent.
   Proof. destruct 1; constructor; auto. discriminate. Qed.
 
   Lemma rest_is_quiet {x} : at_rest sys x -> quiet sys x.
@@ -74,11 +74,11 @@ Section Watched.
       destruct (Quiet Supervisor r (at_ p s' cs (older ++ newer))). constructor; [exists older, newer |]; auto.
   Qed.
 
-  Lemma acts_plant {pace x e y sent} : acts sys job pace x e y sent ->
+  Lemma acts_plant {pace x e y sent} : acts sys obj pace x e y sent ->
     next _ (plant_at x) e = Some (plant_at y) /\ supervisor_at y = supervisor_at x.
   Proof. destruct 1 as [y Step | y Step]; inversion Step; auto. Qed.
 
-  Lemma handover_cases {pace y sent z} : handover sys job pace y sent z ->
+  Lemma handover_cases {pace y sent z} : handover sys obj pace y sent z ->
     z = y \/ exists r, step sys Full y Supervisor Receive r z.
   Proof. destruct 1; eauto. Qed.
 
@@ -91,43 +91,43 @@ Section Watched.
     - pose proof (fun z H => reaches_move (plant_moves _ _ _ _ _ _ _ _ z Acts Allowed H)) as Go.
       destruct Hand as [| r z _ Step | r _ Waits].
       + apply Go. constructor.
-      + destruct (slow job r) eqn:Slow; [apply Go, at_once; auto |].
+      + destruct (slow obj r) eqn:Slow; [apply Go, at_once; auto |].
         apply (reaches_trans (v := (y, w ++ [e]))); [apply Go, later; congruence |].
         exact (reaches_move (supervisor_takes Step)).
       + apply Go, later; [discriminate | exact Waits].
   Qed.
 
-  Lemma performs_buffered {pace u e} : performs sys job pace u e -> performs sys job Buffered u e.
+  Lemma performs_buffered {pace u e} : performs sys obj pace u e -> performs sys obj Buffered u e.
   Proof. intros (y & sent & Acts%acts_buffered). exists y, sent. exact Acts. Qed.
 
-  Lemma breaks_buffered {pace u r} : breaks sys job pace u r -> breaks sys job Buffered u r.
+  Lemma breaks_buffered {pace u r} : breaks sys obj pace u r -> breaks sys obj Buffered u r.
   Proof. intros (? & e & ?%performs_buffered & ?). split; eauto. Qed.
 
   Lemma achieves_buffered {pace u} {goal goal' : watched sys -> Prop} : (forall v, goal v -> goal' v) ->
-    achieves sys job pace u goal -> achieves sys job Buffered u goal'.
+    achieves sys obj pace u goal -> achieves sys obj Buffered u goal'.
   Proof. intros ? (v & ?%reaches_buffered & [? | (r & ?%breaks_buffered)]); exists v; eauto. Qed.
 
   Lemma achieves_earlier {pace u v goal} :
-    reaches pace u v -> achieves sys job pace v goal -> achieves sys job pace u goal.
+    reaches pace u v -> achieves sys obj pace v goal -> achieves sys obj pace u goal.
   Proof. intros ? (z & ? & ?). exists z. eauto using reaches_trans. Qed.
 
   (* From u on, the loop at this pace can do whatever the buffered loop can. *)
   Definition stands_in pace u := forall v, reaches Buffered u v ->
     (at_rest sys (fst v) -> exists x, reaches pace u (x, snd v) /\ at_rest sys x) /\
-    forall e, performs sys job Buffered v e ->
-      exists x, reaches pace u (x, snd v) /\ performs sys job pace (x, snd v) e.
+    forall e, performs sys obj Buffered v e ->
+      exists x, reaches pace u (x, snd v) /\ performs sys obj pace (x, snd v) e.
 
   Definition is_lost_goal f := match f with Blocking | Dying _ => True | _ => False end.
 
-  Lemma stands_in_breaks {pace u v r} : stands_in pace u -> reaches Buffered u v -> breaks sys job Buffered v r ->
-    exists v', reaches pace u v' /\ breaks sys job pace v' r.
+  Lemma stands_in_breaks {pace u v r} : stands_in pace u -> reaches Buffered u v -> breaks sys obj Buffered v r ->
+    exists v', reaches pace u v' /\ breaks sys obj pace v' r.
   Proof.
     intros Stands (_ & Same)%Stands (Member & e & (x & ? & ?)%Same & ?).
     exists (x, snd v). repeat split; eauto.
   Qed.
 
   Lemma lost_goal_is_real {pace u f} : stands_in pace u -> is_lost_goal f ->
-    fault_at sys job pace u f -> fault_at sys job Buffered u f.
+    fault_at sys obj pace u f -> fault_at sys obj Buffered u f.
   Proof.
     intros Stands Lost. destruct f as [| | | e]; try contradiction; intros Never (v & R & [Goal | (r & Breaks)]);
       apply Never; try (destruct (stands_in_breaks Stands R Breaks) as (v' & ? & ?); exists v'; eauto).
@@ -136,7 +136,7 @@ Section Watched.
   Qed.
 
   Lemma lost_goal_stays {pace pace' u v f} : is_lost_goal f -> pace = pace' \/ pace = Buffered ->
-    fault_at sys job pace u f -> reaches pace u v -> fault_at sys job pace' v f.
+    fault_at sys obj pace u f -> reaches pace u v -> fault_at sys obj pace' v f.
   Proof.
     intros Lost Paces. destruct f; try contradiction; intros Never R Achieves; apply Never, (achieves_earlier R);
       destruct Paces as [-> | ->]; try exact Achieves; revert Achieves; apply achieves_buffered;
@@ -144,6 +144,6 @@ Section Watched.
   Qed.
 
   Lemma lost_goal_breaks_nothing {pace u v r f} : is_lost_goal f ->
-    fault_at sys job pace u f -> reaches pace u v -> ~ breaks sys job pace v r.
+    fault_at sys obj pace u f -> reaches pace u v -> ~ breaks sys obj pace v r.
   Proof. destruct f; try contradiction; intros _ Never R Breaks; apply Never; exists v; eauto. Qed.
 End Watched.

@@ -24,8 +24,8 @@ Ltac supervisor_sends e :=
     cbn [app].
 
 Lemma plant_takes {sys slow pace x w e y} : step sys Full x Plant Receive e y ->
-  reaches sys (job_of [] slow) pace (x, w) (y, w ++ [e]).
+  reaches sys (objective_of [] slow) pace (x, w) (y, w ++ [e]).
 Proof.
-  intros Step%(by_receiving _ (job_of [] slow) pace). rewrite post_nothing in Step.
+  intros Step%(by_receiving _ (objective_of [] slow) pace). rewrite post_nothing in Step.
   apply reaches_move, (plant_moves _ _ _ _ _ _ _ _ _ Step); [intros _ [] | constructor].
 Qed.

@@ -129,9 +129,9 @@ pub(super) fn grounds(
     if let Some(route) = guarantees.route(method, require) {
         grounds.relies_on = route.needs.to_vec();
     } else {
-        let hopeful = guarantees::hopeful_routes(scope, outcomes, method, require);
+        let candidates = guarantees::candidate_routes(scope, outcomes, method, require);
         grounds.open =
-            hopeful.iter().flat_map(|route| route.needs).copied().find(|&need| outcomes.holds(need).is_none());
+            candidates.iter().flat_map(|route| route.needs).copied().find(|&need| outcomes.holds(need).is_none());
         grounds.obstacles = guarantees::obstacles(scope, outcomes, method, require);
     }
     grounds

@@ -1,6 +1,6 @@
 //! From a failed condition to the steps that act it out in the buffered loop, and to the events around it.
 
-use crate::buffered::mimic;
+use crate::buffered::lockstep_steps;
 use crate::buffered::plain::BufferedLoop;
 use crate::closed_loop::Lockstep;
 use crate::conditions::{Condition, Fault, Flaw, Pattern, Subject};
@@ -27,7 +27,10 @@ pub fn act_out<S: Sides>(system: BufferedLoop<S>, fault: &Fault) -> Vec<Vec<Step
     };
     let run = |ending: Vec<Step>| {
         let mut state = system.initial();
-        mimic(system, &fault.trace).chain(ending).take_while(|&step| system.advance(&mut state, step)).collect()
+        lockstep_steps(system, &fault.trace)
+            .chain(ending)
+            .take_while(|&step| system.advance(&mut state, step))
+            .collect()
     };
     endings.into_iter().map(run).collect()
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::findings::{Equivalences, Exploration, SCHEMA};
 use super::{ExploreOptions, Failure};
-use crate::buffered::Census;
+use crate::buffered::BoundedLoop;
 use crate::buffered::plain::BufferedLoop;
 use crate::closed_loop::Lockstep;
 use crate::model::{Link, Method, Model, Stage, check_bound};
@@ -19,18 +19,18 @@ fn run(model: &Model, options: &ExploreOptions, limits: &Limits) -> Result<Explo
     check_bound(options.bound)?;
     let link = Link::new(model, &options.link)?;
     let (system, lockstep) = (BufferedLoop { model, link: &link }, &Lockstep::new(model));
-    let census = Census { system, lockstep, bound: options.bound, budget: limits.budget(usize::MAX) };
+    let bounded = BoundedLoop { system, lockstep, bound: options.bound, budget: limits.budget(usize::MAX) };
     let (mut methods, mut counts, mut limit) = (BTreeMap::new(), None, None);
     for method in Method::ALL.into_iter().filter(|&method| options.method.is_none_or(|chosen| chosen == method)) {
         limits.monitor.begin_step(Stage::Exploration, options.bound);
-        let survey = census.survey(method, counts.is_none());
-        methods.insert(method, Equivalences { branching: survey.branching, weak_trace: survey.weak_trace });
-        counts = counts.or(survey.counts);
-        limit = limit.or(survey.limit);
+        let summary = bounded.compare(method, counts.is_none());
+        methods.insert(method, Equivalences { branching: summary.branching, weak_trace: summary.weak_trace });
+        counts = counts.or(summary.counts);
+        limit = limit.or(summary.limit);
     }
     let counts = counts.unwrap_or_else(|| {
         limits.monitor.begin_step(Stage::Exploration, options.bound);
-        census.count()
+        bounded.count()
     });
     Ok(Exploration {
         schema: SCHEMA,

@@ -81,7 +81,7 @@ impl<'a> Screening<'a> {
         }
         let open = |needs: &[Condition]| needs.iter().copied().filter(|&need| outcomes.holds(need).is_none()).collect();
         let is_untried = |open: &Vec<Condition>| !open.is_empty() && open.iter().all(|need| !tried.contains(need));
-        let routes = guarantees::hopeful_routes(scope, outcomes, options.method, options.require);
+        let routes = guarantees::candidate_routes(scope, outcomes, options.method, options.require);
         let fewest = routes.iter().map(|route| open(route.needs)).filter(is_untried).min_by_key(Vec::len)?;
         Some(fewest[0])
     }

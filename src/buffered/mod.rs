@@ -1,7 +1,7 @@
 //! The buffered loop, and its comparison with the closed loop.
 
+mod bounded;
 pub mod buffers;
-mod census;
 mod comparison;
 mod machine;
 mod pair;
@@ -14,10 +14,10 @@ pub mod steps;
 mod violation;
 mod wires;
 
-pub use census::Census;
+pub use bounded::BoundedLoop;
 pub use comparison::Comparison;
 pub use machine::Reduction;
 pub use pair::Pair;
 pub use reduction::ConfluentReceives;
-pub use replay::{Replayed, mimic};
+pub use replay::{Replayed, lockstep_steps};
 pub use violation::{Compared, Counterexample, ViolationKind};

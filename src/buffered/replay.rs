@@ -10,7 +10,10 @@ use super::{Counterexample, ViolationKind};
 use crate::model::{Action, EventId, Method, Sides, Step, Steps};
 
 /// The steps that pass the events of `trace` one message at a time.
-pub fn mimic<'a, S: Sides>(system: BufferedLoop<'a, S>, trace: &'a [EventId]) -> impl Iterator<Item = Step> + 'a {
+pub fn lockstep_steps<'a, S: Sides>(
+    system: BufferedLoop<'a, S>,
+    trace: &'a [EventId],
+) -> impl Iterator<Item = Step> + 'a {
     trace.iter().flat_map(move |&event| [Action::Send, Action::Receive].map(|action| system.step(event, action)))
 }
 

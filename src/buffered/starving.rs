@@ -11,18 +11,18 @@ use crate::model::{Action, Discipline, EventId, Method, Sides, Step, Steps};
 
 /// Whether no number of hidden steps from `start` makes the visible step of `event` possible.
 pub fn starves<S: Sides>(system: BufferedLoop<S>, method: Method, start: &StateOf<S>, event: EventId) -> bool {
-    Hunger::new(system, method, event).starves(start, &mut { usize::MAX }) == Some(true)
+    StarvationCheck::new(system, method, event).starves(start, &mut { usize::MAX }) == Some(true)
 }
 
 /// The question whether one event starves, to be asked of many states.
-pub struct Hunger<'a, S> {
+pub struct StarvationCheck<'a, S> {
     system: BufferedLoop<'a, S>,
     method: Method,
     wanted: Step,
     steps: std::cell::OnceCell<Vec<Step>>,
 }
 
-impl<'a, S: Sides> Hunger<'a, S> {
+impl<'a, S: Sides> StarvationCheck<'a, S> {
     pub fn new(system: BufferedLoop<'a, S>, method: Method, event: EventId) -> Self {
         Self { system, method, wanted: system.visible_step(event, method), steps: Default::default() }
     }

@@ -132,13 +132,13 @@ impl Guarantees {
 }
 
 /// The routes to a property that no failed condition has closed.
-pub fn hopeful_routes(scope: &Scope, outcomes: &Outcomes, method: Method, require: Require) -> Vec<&'static Route> {
-    let hopeful = |route: &&Route| {
+pub fn candidate_routes(scope: &Scope, outcomes: &Outcomes, method: Method, require: Require) -> Vec<&'static Route> {
+    let is_candidate = |route: &&Route| {
         route.fits(scope)
             && route.properties().any(|property| property == (method, require))
             && route.needs.iter().all(|&condition| outcomes.holds(condition) != Some(false))
     };
-    ROUTES.iter().filter(hopeful).collect()
+    ROUTES.iter().filter(is_candidate).collect()
 }
 
 /// The failed conditions of the route to a property that has the fewest.

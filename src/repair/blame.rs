@@ -100,8 +100,8 @@ impl Ceiling<'_> {
                     (Reason::OutOfReach(goal), self.first_removed(state, &self.way_to(goal, state), removal.time))
                 }
                 (Cause::Start | Cause::Target | Cause::Race(_), _) => {
-                    let watcher = permitted.duty.forbidding_the_start().next();
-                    let blocker = watcher.map(|watcher| Blocker::Requirement(permitted.duty.owners[watcher]));
+                    let watcher = permitted.objective.forbidding_the_start().next();
+                    let blocker = watcher.map(|watcher| Blocker::Requirement(permitted.objective.owners[watcher]));
                     chain.obstruction = blocker.map(|blocker| obstruction(permitted, blocker));
                     (Reason::Start, None)
                 }
@@ -153,7 +153,7 @@ fn obstruction(permitted: &Permitted, blocker: Blocker) -> Obstruction {
             Obstruction::Side(side, component.map(|it| (it.name.clone(), it.place.clone())))
         }
         Blocker::Requirement(index) => {
-            let requirement = permitted.duty.requirements[index];
+            let requirement = permitted.objective.requirements[index];
             Obstruction::Requirement(requirement.name.clone(), requirement.place.clone())
         }
     }

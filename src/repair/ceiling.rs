@@ -55,7 +55,7 @@ impl<'a> Ceiling<'a> {
         let (states, transitions) = (vec![None; permitted.state_count()], vec![None; permitted.transition_count()]);
         let (goals, queue) = Default::default();
         let mut ceiling = Self { permitted, slow, goals, monitor, states, transitions, time: 0, queue };
-        if permitted.duty.forbidding_the_start().next().is_some() {
+        if permitted.objective.forbidding_the_start().next().is_some() {
             ceiling.remove_state(StateId::INITIAL, Cause::Start);
         }
         for (state, response) in permitted.state_ids().zip(&permitted.unaccepted) {
@@ -72,7 +72,7 @@ impl<'a> Ceiling<'a> {
                 }
             }
         }
-        ceiling.spread()?;
+        ceiling.propagate()?;
         Ok(ceiling)
     }
 
@@ -109,7 +109,7 @@ impl<'a> Ceiling<'a> {
         }
     }
 
-    fn spread(&mut self) -> Result<(), Limit> {
+    fn propagate(&mut self) -> Result<(), Limit> {
         let permitted = self.permitted;
         while let Some(removed) = self.queue.pop_front() {
             self.monitor.proceed()?;
@@ -193,7 +193,7 @@ impl Narrowing for Ceiling<'_> {
                 break;
             }
             ceiling.time = time;
-            ceiling.spread()?;
+            ceiling.propagate()?;
         }
         Ok(ceiling)
     }

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use crate::model::{EventId, Limit, Model};
-use crate::safety::{Duty, Harm};
+use crate::safety::{FaultId, Objective};
 use crate::search::Monitor;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -13,11 +13,11 @@ pub enum Goal {
     Event(EventId),
 }
 
-/// The marked goal, then the `live` events in the order of their names, unless the duty allows their faults.
-pub fn goals_of(model: &Model, duty: &Duty, live: &[EventId]) -> Vec<Goal> {
-    let mut events = if duty.counts(Harm::Dying) { live.to_vec() } else { Vec::new() };
+/// The marked goal, then the `live` events in the order of their names, unless the objective allows their faults.
+pub fn goals_of(model: &Model, objective: &Objective, live: &[EventId]) -> Vec<Goal> {
+    let mut events = if objective.counts(FaultId::Dying) { live.to_vec() } else { Vec::new() };
     events.sort_by_key(|&event| model.name(event));
-    let marked = duty.counts(Harm::Blocking).then_some(Goal::Marked);
+    let marked = objective.counts(FaultId::Blocking).then_some(Goal::Marked);
     marked.into_iter().chain(events.into_iter().map(Goal::Event)).collect()
 }
 

@@ -1,8 +1,8 @@
 //! The graph of what the supervisor can know (`docs/repair.md`).
 //!
 //! Knowledge is removed by the first rule just when the plant alone can take one of its guesses to a head that the
-//! ceiling does not enable. Such a guess is *doomed*. A send is made only if it dooms no guess, so nothing is built that
-//! this rule would remove at once.
+//! ceiling does not enable. Such a guess is *losing*. A send is made only if it leads to no losing guess, so nothing is
+//! built that this rule would remove at once.
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -47,13 +47,13 @@ pub struct Knowledge<'a> {
     /// Per set, sorted by message.
     pub edges: Vec<Vec<(EventId, usize)>>,
     pub pairs: usize,
-    is_doomed: FxHashMap<Guess, bool>,
+    is_losing: FxHashMap<Guess, bool>,
 }
 
 impl<'a> Knowledge<'a> {
     pub fn build(setting: Setting<'a>, budget: Budget) -> Result<Self, Limit> {
-        let (sets, edges, is_doomed) = Default::default();
-        let mut graph = Self { setting, queues: Queues::new(setting.link), sets, edges, pairs: 0, is_doomed };
+        let (sets, edges, is_losing) = Default::default();
+        let mut graph = Self { setting, queues: Queues::new(setting.link), sets, edges, pairs: 0, is_losing };
         let budget = Budget { work: u64::MAX, ..budget };
         graph.number(vec![Guess { state: StateId::INITIAL, queued: Contents::EMPTY }]);
         while let Some(guesses) = graph.sets.get_index(graph.edges.len()).cloned() {
@@ -138,7 +138,7 @@ impl<'a> Knowledge<'a> {
         let mut sent = Vec::with_capacity(guesses.len());
         for &Guess { state, queued } in guesses {
             let guess = Guess { state, queued: self.queues.append(queued, command) };
-            if self.is_doomed(guess, budget)? {
+            if self.is_losing(guess, budget)? {
                 return Ok(None);
             }
             sent.push(guess);
@@ -146,8 +146,8 @@ impl<'a> Knowledge<'a> {
         Ok(Some(self.number(sent)))
     }
 
-    fn is_doomed(&mut self, start: Guess, budget: Budget) -> Result<bool, Limit> {
-        if let Some(&known) = self.is_doomed.get(&start) {
+    fn is_losing(&mut self, start: Guess, budget: Budget) -> Result<bool, Limit> {
+        if let Some(&known) = self.is_losing.get(&start) {
             return Ok(known);
         }
         let is_bad =
@@ -157,20 +157,20 @@ impl<'a> Knowledge<'a> {
         }
         let (mut found, mut next) = (Trail::new(start), 0);
         while let Some(&guess) = found.get(next) {
-            if self.is_doomed.get(&guess) == Some(&true) || is_bad(self, guess) {
-                self.is_doomed.extend(found.ancestors(next).filter_map(|it| Some((*found.get(it)?, true))));
+            if self.is_losing.get(&guess) == Some(&true) || is_bad(self, guess) {
+                self.is_losing.extend(found.ancestors(next).filter_map(|it| Some((*found.get(it)?, true))));
                 return Ok(true);
             }
             // The ceiling is closed under responses, so nothing goes wrong with empty queues.
             for step in self.plant_steps(guess).filter(|step| step.to.queued != Contents::EMPTY) {
-                if self.is_doomed.get(&step.to) != Some(&false) {
+                if self.is_losing.get(&step.to) != Some(&false) {
                     found.insert(step.to, next, ());
                 }
             }
             next += 1;
-            budget.admits(self.is_doomed.len() / 2 + found.len(), BYTES_PER_PAIR)?;
+            budget.admits(self.is_losing.len() / 2 + found.len(), BYTES_PER_PAIR)?;
         }
-        self.is_doomed.extend((0..found.len()).filter_map(|it| Some((*found.get(it)?, false))));
+        self.is_losing.extend((0..found.len()).filter_map(|it| Some((*found.get(it)?, false))));
         Ok(false)
     }
 }

@@ -90,8 +90,8 @@ impl<'a> Pairs<'a> {
             };
             let alive_sources = |pair: usize| sources.of(pair).iter().map(|&source| source as usize).filter(is_alive);
             let missed = first_out_of_reach(self.owners.len(), &ceiling.goals, meets, alive_sources, monitor)?;
-            let hopeless = (0..missed.len()).filter(|&pair| missed[pair].is_some()).filter(is_alive);
-            let mut removed: Vec<usize> = hopeless.map(|pair| self.owners[pair] as usize).collect();
+            let blocking = (0..missed.len()).filter(|&pair| missed[pair].is_some()).filter(is_alive);
+            let mut removed: Vec<usize> = blocking.map(|pair| self.owners[pair] as usize).collect();
             if removed.is_empty() {
                 break;
             }

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use crate::closed_loop::{Lockstep, Product};
 use crate::model::{Composition, Direction, EventId, Limit, Model, Side, StateId};
-use crate::safety::Duty;
+use crate::safety::Objective;
 use crate::search::{Budget, ByTarget};
 
 /// For each transition: the lists of sources, and the causes in a few copies of the ceiling.
@@ -14,7 +14,7 @@ const BYTES_PER_TRANSITION: usize = 64;
 
 pub struct Permitted<'a> {
     pub model: &'a Model,
-    pub duty: &'a Duty<'a>,
+    pub objective: &'a Objective<'a>,
     lockstep: &'a Lockstep,
     /// The components of the lockstep, then the watchers.
     composition: Composition,
@@ -40,10 +40,10 @@ impl<'a> Permitted<'a> {
     pub fn new(
         model: &'a Model,
         lockstep: &'a Lockstep,
-        duty: &'a Duty<'a>,
+        objective: &'a Objective<'a>,
         mut budget: Budget,
     ) -> Result<Self, Limit> {
-        let components = [lockstep.components(), duty.watchers.components()].concat();
+        let components = [lockstep.components(), objective.watchers.components()].concat();
         let mut composition = Composition::new(components, model.events.len());
         model.event_ids().filter(|&event| lockstep.owners(event).is_empty()).for_each(|it| composition.forbid(it));
         let product = Product::new(&composition, budget)?;
@@ -72,7 +72,7 @@ impl<'a> Permitted<'a> {
         let incoming = ByTarget::new(product.state_count(), |visit| {
             (0..).zip(product.transitions()).for_each(|(number, (from, _, to))| visit(to.index(), (from, number)));
         });
-        Ok(Self { model, duty, lockstep, composition, product, marked, unaccepted, firsts, incoming })
+        Ok(Self { model, objective, lockstep, composition, product, marked, unaccepted, firsts, incoming })
     }
 
     /// The numbers of the transitions of `state`.
@@ -103,8 +103,9 @@ impl<'a> Permitted<'a> {
             let component = owners.iter().copied().find(|&owner| blocks(self.lockstep.indices(side)[owner]));
             (owners.is_empty() || component.is_some()).then_some(Blocker::Side(side, component))
         };
-        let watcher = self.duty.blockers(event, |watcher| locals.of(self.lockstep.components().len() + watcher)).next();
-        let requirement = watcher.map(|watcher| Blocker::Requirement(self.duty.owners[watcher]));
+        let watcher =
+            self.objective.blockers(event, |watcher| locals.of(self.lockstep.components().len() + watcher)).next();
+        let requirement = watcher.map(|watcher| Blocker::Requirement(self.objective.owners[watcher]));
         let others = match self.model.direction(event) {
             Direction::Command => requirement.or(on(Side::Supervisor)),
             Direction::Response => on(Side::Supervisor).or(requirement),

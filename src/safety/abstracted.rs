@@ -3,7 +3,7 @@
 //! An abstract state has the steps and the heads of each state that it covers. So a breaking step or a stale head shows
 //! in one state. A goal is kept if the game of `forcing` is won everywhere, and lost where no abstract path leads to it.
 
-use super::fault::{Fault, FaultKind, Harm};
+use super::fault::{Fault, FaultId, FaultKind};
 use super::forcing::Game;
 use super::plain::{Outcome, Pace, WatchedLoop, WatchedState};
 use crate::abstraction::{AbstractState, Cover, Expansion, Move, Question};
@@ -46,7 +46,7 @@ enum Goals {
     /// A new invariant rules out a state that stood in the way.
     SearchAgain,
     /// A finer view of these channels may help.
-    Doubtful(Vec<ChannelId>),
+    Inconclusive(Vec<ChannelId>),
 }
 
 struct Faults<'a> {
@@ -86,7 +86,7 @@ impl Question for Faults<'_> {
         if let Some(&first) = steps.iter().find(goes_first) {
             return Ok(Expansion::Steps(vec![first]));
         }
-        if subject.duty.counts(Harm::Stale) && !subject.stale(&state).is_empty() {
+        if subject.objective.counts(FaultId::Stale) && !subject.stale(&state).is_empty() {
             return Ok(Expansion::Alarm(Alarm::Stale));
         }
         for &step in steps.iter().filter(|step| step.side == Side::Plant) {
@@ -125,7 +125,7 @@ impl Faults<'_> {
     ) -> Result<(), Limit> {
         let subject = self.subject;
         loop {
-            let doubtful = if let Some((number, alarm)) = cover.search(self, budget)? {
+            let to_refine = if let Some((number, alarm)) = cover.search(self, budget)? {
                 let mut steps = cover.path(number);
                 match alarm {
                     Alarm::Breaks(step) => steps.push(step),
@@ -146,10 +146,10 @@ impl Faults<'_> {
                         return Ok(());
                     }
                     Goals::SearchAgain => continue,
-                    Goals::Doubtful(channels) => channels,
+                    Goals::Inconclusive(channels) => channels,
                 }
             };
-            if !cover.precision.refine(subject.system.link, &doubtful) {
+            if !cover.precision.refine(subject.system.link, &to_refine) {
                 return Ok(());
             }
         }
@@ -183,40 +183,40 @@ impl Faults<'_> {
         let states = || (0..cover.state_count()).map(|number| cover.state(number));
         let excluded: Vec<bool> = states().map(|state| cover.is_excluded(&state)).collect();
         let marked: Vec<bool> = states().map(|state| subject.is_marked_rest(&watched(&state))).collect();
-        let live = subject.duty.live.as_ref().map(|live| live.iter().copied().map(Goal::Performing).collect());
-        let kinds: [(Harm, Option<Vec<Goal>>); 2] =
-            [(Harm::Blocking, Some(vec![Goal::MarkedRest])), (Harm::Dying, live)];
+        let live = subject.objective.live.as_ref().map(|live| live.iter().copied().map(Goal::Performing).collect());
+        let kinds: [(FaultId, Option<Vec<Goal>>); 2] =
+            [(FaultId::Blocking, Some(vec![Goal::MarkedRest])), (FaultId::Dying, live)];
 
         let mut game = Game::new(link, &cover.moves, &excluded, budget);
-        let (mut doomed, mut doubtful) = (Vec::new(), Vec::new());
-        for (harm, goals) in kinds {
-            let is_open = open.contains(&harm.kind()) && !settled.contains(&harm.kind());
+        let (mut all_blocking, mut all_losing) = (Vec::new(), Vec::new());
+        for (id, goals) in kinds {
+            let is_open = open.contains(&id.kind()) && !settled.contains(&id.kind());
             let Some(goals) = goals.filter(|_| is_open) else { continue };
             let mut is_kept = true;
             for goal in goals {
                 let reached = reached(goal, &cover.moves, &marked);
-                let hopeless: Vec<usize> = missing(&game.may_reach(&reached)?).filter(|&it| !excluded[it]).collect();
-                if let Some(steps) = hopeless.iter().take(PATHS_TRIED).find_map(|&number| self.run_into(cover, number))
+                let blocking: Vec<usize> = missing(&game.may_reach(&reached)?).filter(|&it| !excluded[it]).collect();
+                if let Some(steps) = blocking.iter().take(PATHS_TRIED).find_map(|&number| self.run_into(cover, number))
                 {
                     let events = if let Goal::Performing(event) = goal { vec![event] } else { Vec::new() };
-                    return Ok(Goals::Lost(Fault { harm, steps, events }));
+                    return Ok(Goals::Lost(Fault { id, steps, events }));
                 }
                 let losing =
-                    if hopeless.is_empty() { missing(&game.can_force(&reached)?).collect() } else { Vec::new() };
-                is_kept &= hopeless.is_empty() && losing.is_empty();
-                doomed.extend(hopeless);
-                doubtful.extend(losing);
+                    if blocking.is_empty() { missing(&game.can_force(&reached)?).collect() } else { Vec::new() };
+                is_kept &= blocking.is_empty() && losing.is_empty();
+                all_blocking.extend(blocking);
+                all_losing.extend(losing);
             }
-            settled.extend(is_kept.then_some(harm.kind()));
+            settled.extend(is_kept.then_some(id.kind()));
         }
-        let obstacles = if doomed.is_empty() { doubtful } else { doomed };
+        let obstacles = if all_blocking.is_empty() { all_losing } else { all_blocking };
         if obstacles.is_empty() {
             return Ok(Goals::Kept);
         }
-        let Some(stubborn) = obstacles.iter().position(|&number| cover.rule_out(number).is_none()) else {
+        let Some(first_unrefuted) = obstacles.iter().position(|&number| cover.rule_out(number).is_none()) else {
             return Ok(Goals::SearchAgain);
         };
-        if stubborn > 0 {
+        if first_unrefuted > 0 {
             return Ok(Goals::SearchAgain);
         }
         // The guesses at fault may lie behind that state, or ahead of it.
@@ -224,7 +224,7 @@ impl Faults<'_> {
         let tails = cover.state(obstacles[0]).tails;
         let with_tail = subject.system.model.event_ids().filter(|event| tails[event.index()].is_some());
         channels.extend(with_tail.map(|event| link.channel_of(event)));
-        Ok(Goals::Doubtful(channels))
+        Ok(Goals::Inconclusive(channels))
     }
 
     /// A real run to a state that the abstract state of this number covers, if its path is one.

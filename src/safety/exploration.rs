@@ -3,7 +3,7 @@
 //! A breaking step or a stale head shows in one state. A lost goal shows in a bottom component that lacks it and has no
 //! step that was not followed, so it needs the whole graph. Every fault is replayed before it leaves here.
 
-use super::fault::{Fault, Harm};
+use super::fault::{Fault, FaultId};
 use super::machine::{Machine, Notes};
 use super::plain::{Outcome, Pace, WatchedLoop};
 use crate::model::{EventId, Limit, Side, StateId, Step};
@@ -28,7 +28,7 @@ pub struct Probe<'a> {
 
 #[derive(Clone, Debug, Default)]
 pub struct Explored {
-    /// At most one of each harm.
+    /// At most one for each `FaultId`.
     pub faults: Vec<Fault>,
     pub states: usize,
     pub held_back: bool,
@@ -55,7 +55,7 @@ impl Probe<'_> {
             Err(limit) => return Ok(Explored { limit: Some(limit), ..Explored::default() }),
         };
         let mut notes = Notes::default();
-        let is_enough = |notes: &Notes| self.extent == Extent::FirstFault && !notes.harms.is_empty();
+        let is_enough = |notes: &Notes| self.extent == Extent::FirstFault && !notes.fault_ids.is_empty();
         let searched =
             Search { space: &machine, budget, memory: Memory::KeepOrder, unique_bits: None }.run(&mut |more| {
                 notes.add(more);
@@ -84,16 +84,16 @@ impl Probe<'_> {
             steps
         };
         let mut faults = Vec::new();
-        for (&harm, &(index, step)) in &notes.harms {
+        for (&id, &(index, step)) in &notes.fault_ids {
             let (mut steps, step) = (steps_of(searched.path(&machine, index)), machine.step(step));
-            steps.extend((harm != Harm::Stale).then_some(step));
-            faults.push(Fault { harm, steps, events: vec![step.event] });
+            steps.extend((id != FaultId::Stale).then_some(step));
+            faults.push(Fault { id, steps, events: vec![step.event] });
         }
         if explored.finished {
             match lost_goals(&machine, subject, searched, budget) {
                 Ok(lost) => {
-                    faults.extend(lost.into_iter().map(|(harm, path, events)| Fault {
-                        harm,
+                    faults.extend(lost.into_iter().map(|(id, path, events)| Fault {
+                        id,
                         steps: steps_of(path),
                         events,
                     }));
@@ -114,7 +114,7 @@ impl Probe<'_> {
 }
 
 /// With the path to the bottom component, and the live events that it lacks.
-type LostGoal = (Harm, Vec<usize>, Vec<EventId>);
+type LostGoal = (FaultId, Vec<usize>, Vec<EventId>);
 
 fn lost_goals(
     machine: &Machine,
@@ -122,10 +122,10 @@ fn lost_goals(
     searched: Searched,
     budget: Budget,
 ) -> Result<Vec<LostGoal>, Limit> {
-    let duty = subject.duty;
-    let live = duty.live.as_deref().unwrap_or_default();
+    let objective = subject.objective;
+    let live = objective.live.as_deref().unwrap_or_default();
     let (mut seeks_blocking, mut seeks_dying) =
-        (duty.counts(Harm::Blocking), duty.counts(Harm::Dying) && !live.is_empty());
+        (objective.counts(FaultId::Blocking), objective.counts(FaultId::Dying) && !live.is_empty());
     let mut lost = Vec::new();
     if !seeks_blocking && !seeks_dying {
         return Ok(lost);
@@ -142,7 +142,7 @@ fn lost_goals(
             continue;
         }
         if seeks_blocking && !members.iter().any(|&state| machine.is_marked_rest(graph.packed(state))) {
-            lost.push((Harm::Blocking, path(members[0]), Vec::new()));
+            lost.push((FaultId::Blocking, path(members[0]), Vec::new()));
             seeks_blocking = false;
         }
         if seeks_dying {
@@ -153,7 +153,7 @@ fn lost_goals(
             let dead: Vec<EventId> =
                 live.iter().copied().filter(|event| performed_in[event.index()] != Some(number)).collect();
             if !dead.is_empty() {
-                lost.push((Harm::Dying, path(members[0]), dead));
+                lost.push((FaultId::Dying, path(members[0]), dead));
                 seeks_dying = false;
             }
         }

@@ -25,7 +25,7 @@ impl FaultKind {
 
 /// What tells one fault of a list from another.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Harm {
+pub enum FaultId {
     /// With the index of the requirement.
     Broken(usize),
     Stale,
@@ -33,7 +33,7 @@ pub enum Harm {
     Dying,
 }
 
-impl Harm {
+impl FaultId {
     pub fn kind(self) -> FaultKind {
         match self {
             Self::Broken(_) => FaultKind::Broken,
@@ -46,7 +46,7 @@ impl Harm {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Fault {
-    pub harm: Harm,
+    pub id: FaultId,
     /// From the start. For a broken requirement they end with the breaking step, unless it forbids the start.
     pub steps: Vec<Step>,
     /// The breaking event, the stale command, or the live events that are lost.

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::fault::Harm;
+use super::fault::FaultId;
 use super::plain::{Pace, WatchedLoop, WatchedState};
 use crate::buffered::buffers::{PackedBuffer, Tables};
 use crate::buffered::steps::step_index;
@@ -47,8 +47,8 @@ struct StepSets {
 /// What a run of states shows.
 #[derive(Clone, Debug, Default)]
 pub struct Notes {
-    /// For each harm the index of the first state that shows it, and the step that breaks or cannot be taken.
-    pub harms: BTreeMap<Harm, (usize, usize)>,
+    /// For each fault, the index of the first state that shows it, and the step that breaks or cannot be taken.
+    pub fault_ids: BTreeMap<FaultId, (usize, usize)>,
     pub held_back: bool,
     /// The prompt supervisor could not receive a response.
     pub refused: bool,
@@ -59,8 +59,8 @@ pub struct Notes {
 impl Notes {
     /// `later` is about states found after those of `self`.
     pub fn add(&mut self, later: Self) {
-        for (harm, place) in later.harms {
-            self.harms.entry(harm).or_insert(place);
+        for (id, place) in later.fault_ids {
+            self.fault_ids.entry(id).or_insert(place);
         }
         self.held_back |= later.held_back;
         self.refused |= later.refused;
@@ -76,10 +76,10 @@ impl<'a> Machine<'a> {
         followed: Option<&[bool]>,
         budget: &mut Budget,
     ) -> Result<Self, Limit> {
-        let WatchedLoop { system, duty, pace } = subject;
+        let WatchedLoop { system, objective, pace } = subject;
         let (model, link) = (system.model, system.link);
         let step_count = 2 * model.events.len();
-        let automata = [model.plant.components(), model.supervisor.components(), duty.watchers.components()];
+        let automata = [model.plant.components(), model.supervisor.components(), objective.watchers.components()];
         let bytes: usize = automata.into_iter().flatten().map(|automaton| table_bytes(automaton, step_count)).sum();
         budget.spend(bytes)?;
         let monitor = budget.monitor;
@@ -88,7 +88,8 @@ impl<'a> Machine<'a> {
             step_index(event, if model.direction(event).sender() == side { Action::Send } else { Action::Receive })
         };
         let is_known = |side: Side, event| {
-            !model.side(side).owners(event).is_empty() && (side == Side::Supervisor || !duty.is_acknowledgement(event))
+            !model.side(side).owners(event).is_empty()
+                && (side == Side::Supervisor || !objective.is_acknowledgement(event))
         };
         let known = |side: Side| {
             model.event_ids().filter(move |&event| is_known(side, event)).map(move |event| step_on(side, event))
@@ -121,8 +122,8 @@ impl<'a> Machine<'a> {
             plant.push(pack(component, start, Side::Plant, Some(&mut ready))?);
         }
         let mut watchers = Vec::new();
-        for (index, (watcher, &start)) in duty.watchers.components().iter().zip(&start.watchers).enumerate() {
-            let only_marks = index >= duty.owners.len();
+        for (index, (watcher, &start)) in objective.watchers.components().iter().zip(&start.watchers).enumerate() {
+            let only_marks = index >= objective.owners.len();
             watchers.push(pack(watcher, start, Side::Plant, if only_marks { None } else { Some(&mut permitted) })?);
         }
 
@@ -174,9 +175,9 @@ impl<'a> Machine<'a> {
     }
 
     pub fn is_marked_rest(&self, state: &[u64]) -> bool {
-        let WatchedLoop { system, duty, .. } = self.subject;
+        let WatchedLoop { system, objective, .. } = self.subject;
         let plant = system.model.plant.components().iter().zip(&self.plant);
-        let mut all = plant.chain(duty.watchers.components().iter().zip(&self.watchers));
+        let mut all = plant.chain(objective.watchers.components().iter().zip(&self.watchers));
         self.is_at_rest(state) && all.all(|(automaton, field)| automaton.state(StateId::new(field.get(state))).marked)
     }
 
@@ -189,10 +190,11 @@ impl<'a> Machine<'a> {
 
     #[cold]
     fn note_break(&self, state: &[u64], index: usize, step: usize, notes: &mut Notes) {
-        let duty = self.subject.duty;
-        for watcher in duty.blockers(EventId::new(step / 2), |watcher| StateId::new(self.watchers[watcher].get(state)))
+        let objective = self.subject.objective;
+        for watcher in
+            objective.blockers(EventId::new(step / 2), |watcher| StateId::new(self.watchers[watcher].get(state)))
         {
-            notes.harms.entry(Harm::Broken(duty.owners[watcher])).or_insert((index, step));
+            notes.fault_ids.entry(FaultId::Broken(objective.owners[watcher])).or_insert((index, step));
         }
         notes.breaks = true;
     }
@@ -200,9 +202,9 @@ impl<'a> Machine<'a> {
     /// Takes the steps that are one with `step`, and says whether the whole is followed.
     #[inline(always)]
     fn complete<W: Width>(&self, width: W, step: usize, next: &mut [u64], notes: &mut Notes) -> bool {
-        let WatchedLoop { system, duty, pace } = self.subject;
+        let WatchedLoop { system, objective, pace } = self.subject;
         let mut response = EventId::new(step / 2);
-        if let Some(acknowledgement) = duty.acknowledgement(response) {
+        if let Some(acknowledgement) = objective.acknowledgement(response) {
             response = acknowledgement;
             let send = step_index(response, Action::Send);
             if !self.room.allows(next, send) {
@@ -225,7 +227,7 @@ impl<'a> Machine<'a> {
 }
 
 fn step_sets(subject: WatchedLoop) -> Vec<StepSets> {
-    let WatchedLoop { system, duty, pace } = subject;
+    let WatchedLoop { system, objective, pace } = subject;
     let mut sets = vec![StepSets::default(); (2 * system.model.events.len()).div_ceil(64)];
     for event in system.model.event_ids() {
         // The two steps of an event are neighbours, and so in one word.
@@ -241,10 +243,10 @@ fn step_sets(subject: WatchedLoop) -> Vec<StepSets> {
         if is_slow || !is_command && matches!(pace, Pace::Prompt(_)) {
             set.compound |= send;
         }
-        if duty.acknowledgement(event).is_some() {
+        if objective.acknowledgement(event).is_some() {
             set.compound |= receive;
         }
-        if is_command && duty.counts(Harm::Stale) {
+        if is_command && objective.counts(FaultId::Stale) {
             set.may_go_stale |= receive;
         }
     }
@@ -279,7 +281,7 @@ impl Space for Machine<'_> {
         for (word, sets) in self.sets.iter().enumerate() {
             let (ready, available) = (self.ready.word(state, word), self.available.word(state, word));
             if let Some(step) = set_bits(word, available & !ready & sets.may_go_stale).next() {
-                notes.harms.entry(Harm::Stale).or_insert((index, step));
+                notes.fault_ids.entry(FaultId::Stale).or_insert((index, step));
             }
             let mut possible = ready & available & if is_at_rest { u64::MAX } else { !sets.only_at_rest };
             if possible & sets.only_when_quiet != 0 && !*is_quiet.get_or_insert_with(|| self.is_quiet(state)) {

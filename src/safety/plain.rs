@@ -1,6 +1,6 @@
 //! The buffered loop with its watchers, by the definition. It replays every fault, and is the twin of `machine`.
 
-use super::duty::Duty;
+use super::objective::Objective;
 use crate::buffered::plain::{BufferedLoop, BufferedState};
 use crate::model::{Action, Composition, Direction, EventId, Side, StateId, Step};
 
@@ -36,7 +36,7 @@ pub enum Outcome {
 pub struct WatchedLoop<'a> {
     /// Its buffers are queues.
     pub system: BufferedLoop<'a>,
-    pub duty: &'a Duty<'a>,
+    pub objective: &'a Objective<'a>,
     pub pace: Pace,
 }
 
@@ -57,7 +57,7 @@ impl WatchedLoop<'_> {
     }
 
     pub fn initial(self) -> WatchedState {
-        WatchedState { buffered: self.system.initial(), watchers: self.duty.watchers.initial() }
+        WatchedState { buffered: self.system.initial(), watchers: self.objective.watchers.initial() }
     }
 
     pub fn allows(self, state: &WatchedState, step: Step) -> bool {
@@ -67,7 +67,7 @@ impl WatchedLoop<'_> {
 
     fn may_send(self, state: &WatchedState, event: EventId) -> bool {
         // An acknowledgement is sent only in the step that receives its command.
-        !self.duty.is_acknowledgement(event)
+        !self.objective.is_acknowledgement(event)
             && (self.pace != Pace::Lockstep || state.is_at_rest())
             && (!self.system.link.is_slow(event) || self.is_quiet(state))
     }
@@ -85,20 +85,20 @@ impl WatchedLoop<'_> {
 
     /// `step` must be allowed. After a break the state is as it was; after a step that is not followed it is of no use.
     pub fn take(self, state: &mut WatchedState, step: Step) -> Outcome {
-        let Self { system, duty, pace } = self;
+        let Self { system, objective, pace } = self;
         if step.side == Side::Plant {
-            let blockers: Vec<usize> = duty.blockers(step.event, |watcher| state.watchers[watcher]).collect();
+            let blockers: Vec<usize> = objective.blockers(step.event, |watcher| state.watchers[watcher]).collect();
             if !blockers.is_empty() {
                 return Outcome::Breaks(blockers);
             }
-            for &watcher in duty.watchers.owners(step.event) {
+            for &watcher in objective.watchers.owners(step.event) {
                 let own = &mut state.watchers[watcher];
-                *own = duty.watchers.components()[watcher].step(*own, step.event).unwrap_or(*own);
+                *own = objective.watchers.components()[watcher].step(*own, step.event).unwrap_or(*own);
             }
         }
         let mut steps = vec![step];
         if step.action == Action::Receive {
-            steps.extend(duty.acknowledgement(step.event).map(|response| system.step(response, Action::Send)));
+            steps.extend(objective.acknowledgement(step.event).map(|response| system.step(response, Action::Send)));
         }
         let bound = match pace {
             Pace::Lockstep => 1,
@@ -138,6 +138,6 @@ impl WatchedLoop<'_> {
         };
         state.is_at_rest()
             && marked(&self.system.model.plant, &state.buffered.plant)
-            && marked(&self.duty.watchers, &state.watchers)
+            && marked(&self.objective.watchers, &state.watchers)
     }
 }

@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use super::fault::{Fault, Harm};
+use super::fault::{Fault, FaultId};
 use super::plain::{Outcome, WatchedLoop, WatchedState};
 use crate::model::{Limit, Side, Step};
 use crate::search::Budget;
@@ -44,15 +44,15 @@ impl WatchedLoop<'_> {
         if let Some((step, watchers)) = &walk.breaking {
             let steps = [&walk.steps[..], &[*step]].concat();
             let broken = |&watcher: &usize| Fault {
-                harm: Harm::Broken(self.duty.owners[watcher]),
+                id: FaultId::Broken(self.objective.owners[watcher]),
                 steps: steps.clone(),
                 events: vec![step.event],
             };
             faults.extend(watchers.iter().map(broken));
         }
-        let stale = self.stale(&walk.state).into_iter().next().filter(|_| self.duty.counts(Harm::Stale));
+        let stale = self.stale(&walk.state).into_iter().next().filter(|_| self.objective.counts(FaultId::Stale));
         faults.extend(stale.map(|command| Fault {
-            harm: Harm::Stale,
+            id: FaultId::Stale,
             steps: walk.steps.clone(),
             events: vec![command],
         }));
@@ -62,17 +62,17 @@ impl WatchedLoop<'_> {
     /// Whether `fault` is real. That a goal is lost is confirmed by exploring from there at this loop's pace.
     pub fn confirms(self, fault: &Fault, budget: Budget) -> Result<bool, Limit> {
         let walk = self.walk(&fault.steps);
-        match (fault.harm, fault.steps.split_last(), &walk.breaking) {
-            (Harm::Broken(requirement), None, _) => {
-                Ok(self.duty.forbidding_the_start().any(|watcher| self.duty.owners[watcher] == requirement))
+        match (fault.id, fault.steps.split_last(), &walk.breaking) {
+            (FaultId::Broken(requirement), None, _) => {
+                Ok(self.objective.forbidding_the_start().any(|watcher| self.objective.owners[watcher] == requirement))
             }
-            (Harm::Broken(requirement), Some((last, before)), Some((step, watchers))) => Ok(walk.steps == before
+            (FaultId::Broken(requirement), Some((last, before)), Some((step, watchers))) => Ok(walk.steps == before
                 && step == last
-                && watchers.iter().any(|&watcher| self.duty.owners[watcher] == requirement)),
-            (Harm::Broken(_), ..) => Ok(false),
+                && watchers.iter().any(|&watcher| self.objective.owners[watcher] == requirement)),
+            (FaultId::Broken(_), ..) => Ok(false),
             _ if walk.steps != fault.steps => Ok(false),
-            (Harm::Stale, ..) => Ok(self.stale(&walk.state).contains(&fault.events[0])),
-            (Harm::Blocking | Harm::Dying, ..) => self.never_reaches_goal(walk.state, fault, budget),
+            (FaultId::Stale, ..) => Ok(self.stale(&walk.state).contains(&fault.events[0])),
+            (FaultId::Blocking | FaultId::Dying, ..) => self.never_reaches_goal(walk.state, fault, budget),
         }
     }
 
@@ -85,7 +85,7 @@ impl WatchedLoop<'_> {
         let mut next = 0;
         while let Some(state) = reached.get_index(next).cloned() {
             budget.admits(reached.len(), bytes)?;
-            if fault.harm == Harm::Blocking && self.is_marked_rest(&state) {
+            if fault.id == FaultId::Blocking && self.is_marked_rest(&state) {
                 return Ok(false);
             }
             for step in self.steps(&state) {

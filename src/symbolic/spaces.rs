@@ -155,12 +155,12 @@ impl<'a> Spaces<'a> {
     ) -> Bounded<Vec<EventId>> {
         let mut live = Vec::new();
         while let Some(event) = events.pop() {
-            let hopeful = work.closure(self.closed.enabled(event), relations, Way::Backward, reached)?;
-            if hopeful == *reached {
+            let coreachable = work.closure(self.closed.enabled(event), relations, Way::Backward, reached)?;
+            if coreachable == *reached {
                 live.push(event);
             } else {
                 // No step leaves these states, so an event that they lack is not live either.
-                events = self.occurring_in(work, &without(reached, &hopeful)?, events)?;
+                events = self.occurring_in(work, &without(reached, &coreachable)?, events)?;
             }
         }
         Ok(live)

@@ -73,13 +73,16 @@ impl Problem<'_> {
         let explored = work.closure(initial, &all, Way::Forward, &harmless.and(&joint.parts[part].fence)?)?;
         let (mut kept, mut is_whole) = (explored.clone(), true);
         if !harmless.valid() {
-            let mut brinks = Vec::new();
+            let mut uncontrollably_bad = Vec::new();
             for &event in &joint.parts[part].events {
                 let over = work.image(&harmless.not()?, joint.relation(event), Way::Backward, &explored)?;
                 is_whole &= !over.satisfiable();
-                brinks.extend(responses.contains(&event).then_some(over));
+                uncontrollably_bad.extend(responses.contains(&event).then_some(over));
             }
-            kept = without(&kept, &work.closure(&diagrams.any(brinks)?, &uncontrollable, Way::Backward, &kept)?)?;
+            kept = without(
+                &kept,
+                &work.closure(&diagrams.any(uncontrollably_bad)?, &uncontrollable, Way::Backward, &kept)?,
+            )?;
         }
         let marked = self.in_part(self.marking, part)?.into_iter().try_fold(kept.clone(), |all, clause| {
             diagrams.proceed()?;
@@ -91,12 +94,12 @@ impl Problem<'_> {
             if met == goals.len() {
                 break;
             }
-            let hopeful = work.closure(goal, &all, Way::Backward, &kept)?;
+            let coreachable = work.closure(goal, &all, Way::Backward, &kept)?;
             met += 1;
-            if hopeful != kept {
-                let doomed = work.closure(&without(&kept, &hopeful)?, &uncontrollable, Way::Backward, &kept)?;
+            if coreachable != kept {
+                let doomed = work.closure(&without(&kept, &coreachable)?, &uncontrollable, Way::Backward, &kept)?;
                 (kept, is_whole) = (without(&kept, &doomed)?, false);
-                met = usize::from(kept == hopeful);
+                met = usize::from(kept == coreachable);
             }
         }
         if kept != explored {

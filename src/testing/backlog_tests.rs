@@ -9,7 +9,7 @@ use indexmap::IndexSet;
 use super::safety_tests::{options, with_subject};
 use super::{safety_twin, seeds};
 use crate::model::{Direction, EventId, Side, Step};
-use crate::safety::{FaultKind, Harm, Outcome, Pace, WatchedLoop, WatchedState};
+use crate::safety::{FaultId, FaultKind, Outcome, Pace, WatchedLoop, WatchedState};
 use crate::search::Limits;
 
 /// The states in which a goal must be found if it is kept, and must not be if it is lost.
@@ -40,13 +40,13 @@ fn finds_goal(real: WatchedLoop, start: &WatchedState, event: Option<EventId>, m
 
 /// Tries hard to find a fault of the kinds that are `settled`.
 pub fn attack(seed: u64, real: WatchedLoop, settled: &[FaultKind]) {
-    let (duty, rng) = (real.duty, &mut Rng::with_seed(seed));
-    let is_settled = |harm: Harm| duty.counts(harm) && settled.contains(&harm.kind());
+    let (objective, rng) = (real.objective, &mut Rng::with_seed(seed));
+    let is_settled = |id: FaultId| objective.counts(id) && settled.contains(&id.kind());
     if let Some(twin) = safety_twin::faults(WatchedLoop { pace: Pace::Buffered(3), ..real }, 500) {
-        assert!(!twin.harms.into_iter().any(is_settled), "seed {seed}");
+        assert!(!twin.fault_ids.into_iter().any(is_settled), "seed {seed}");
     }
-    let live = duty.live.iter().flatten().filter(|_| is_settled(Harm::Dying)).copied().map(Some);
-    let goals: Vec<Option<EventId>> = live.chain(is_settled(Harm::Blocking).then_some(None)).collect();
+    let live = objective.live.iter().flatten().filter(|_| is_settled(FaultId::Dying)).copied().map(Some);
+    let goals: Vec<Option<EventId>> = live.chain(is_settled(FaultId::Blocking).then_some(None)).collect();
     for length in [5, 10, 20, 30] {
         // Each walk favours some steps, so that buffers really fill up.
         let weights: Vec<[f32; 2]> =
@@ -57,8 +57,8 @@ pub fn attack(seed: u64, real: WatchedLoop, settled: &[FaultKind]) {
             let drawn = real.steps(&state).into_iter().map(draw).max_by(|one, other| one.0.total_cmp(&other.0));
             let Some((_, step)) = drawn else { break };
             let breaks = matches!(real.take(&mut state, step), Outcome::Breaks(_));
-            assert!(!breaks || !is_settled(Harm::Broken(0)), "seed {seed}: broken");
-            assert!(real.stale(&state).is_empty() || !is_settled(Harm::Stale), "seed {seed}: stale");
+            assert!(!breaks || !is_settled(FaultId::Broken(0)), "seed {seed}: broken");
+            assert!(real.stale(&state).is_empty() || !is_settled(FaultId::Stale), "seed {seed}: stale");
         }
         for &goal in &goals {
             assert!(finds_goal(real, &state, goal, SEARCHED_IF_KEPT), "seed {seed}: {goal:?} from {state:?}");
@@ -77,21 +77,21 @@ fn no_claim_of_the_abstraction_is_contradicted_by_a_long_backlog() {
         let mut options = options(rng, &model);
         options.allow.extend((seed % 4 == 1).then(|| "stale".to_owned()));
         with_subject(&model, &options, Pace::Buffered(usize::MAX), |real| {
-            if real.duty.forbidding_the_start().next().is_some() {
+            if real.objective.forbidding_the_start().next().is_some() {
                 return;
             }
             let is_prompt = real.system.link.keeps_order(Direction::Response) && rng.bool();
             let subject = if is_prompt { WatchedLoop { pace: Pace::Prompt(usize::MAX), ..real } } else { real };
-            let open = [Harm::Blocking, Harm::Dying].into_iter().filter(|&harm| real.duty.counts(harm));
-            let (open, limits): (Vec<_>, _) = (open.map(Harm::kind).collect(), Limits::default());
+            let open = [FaultId::Blocking, FaultId::Dying].into_iter().filter(|&id| real.objective.counts(id));
+            let (open, limits): (Vec<_>, _) = (open.map(FaultId::kind).collect(), Limits::default());
             let covered = subject.cover(rng.usize(1..=2), &open, limits.at_most(600));
             if !covered.settled.is_empty() {
                 attack(seed, real, &covered.settled);
             }
             for fault in &covered.faults {
-                let is_real = match fault.harm {
-                    Harm::Broken(_) | Harm::Stale => real.confirms(fault, limits.at_most(0)) == Ok(true),
-                    Harm::Blocking | Harm::Dying => !finds_goal(
+                let is_real = match fault.id {
+                    FaultId::Broken(_) | FaultId::Stale => real.confirms(fault, limits.at_most(0)) == Ok(true),
+                    FaultId::Blocking | FaultId::Dying => !finds_goal(
                         real,
                         &real.walk(&fault.steps).state,
                         fault.events.first().copied(),
@@ -100,7 +100,7 @@ fn no_claim_of_the_abstraction_is_contradicted_by_a_long_backlog() {
                 };
                 assert!(is_real, "seed {seed}: {fault:?}");
             }
-            let found = covered.faults.iter().map(|fault| (fault.harm.kind(), true));
+            let found = covered.faults.iter().map(|fault| (fault.id.kind(), true));
             found
                 .chain(covered.settled.iter().map(|&kind| (kind, false)))
                 .for_each(|it| *tally.entry(it).or_default() += 1);

@@ -6,7 +6,7 @@ use super::equivalence::{System, branching_bisimilar};
 use super::{literal, random, seeds};
 use crate::assembly::{self, ModelFiles, Purpose};
 use crate::closed_loop::{ClosedLoop, Lockstep, requirement};
-use crate::conditions::guarantees::{Guarantees, hopeful_routes, is_one_sided, obstacles};
+use crate::conditions::guarantees::{Guarantees, candidate_routes, is_one_sided, obstacles};
 use crate::conditions::{
     Condition, Effort, Explicit, Flaw, Modular, Outcomes, Pairs, Pattern, Scene, Scope, Subject, World,
 };
@@ -82,7 +82,7 @@ fn compare_guarantees(seed: u64, scope: &Scope, outcomes: &Outcomes) {
     for (require, name) in [(Require::Bisimilar, "m2-bisimilar"), (Require::Traces, "m2-traces")] {
         let given = expected.iter().any(|guarantee| guarantee == name);
         assert_eq!(guarantees.route(Method::M2, require).is_some(), given, "seed {seed}");
-        assert_eq!(!hopeful_routes(scope, outcomes, Method::M2, require).is_empty(), given, "seed {seed}");
+        assert_eq!(!candidate_routes(scope, outcomes, Method::M2, require).is_empty(), given, "seed {seed}");
         let failed = obstacles(scope, outcomes, Method::M2, require);
         assert!(failed.iter().all(|&condition| outcomes.holds(condition) == Some(false)), "seed {seed}");
         assert!(!covered || failed.is_empty() == given, "seed {seed}");

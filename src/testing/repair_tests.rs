@@ -15,7 +15,7 @@ use crate::closed_loop::Lockstep;
 use crate::formats::{Memory, SupervisorFormat};
 use crate::model::{Automaton, Buffer, Controller, Direction, Event, EventId, Link, LinkOptions, Model, Requirement};
 use crate::repair::{Ceiling, Narrowing, Permitted, Setting, goals_of, keep_goals, solve};
-use crate::safety::{Duty, Pace, WatchedLoop};
+use crate::safety::{Objective, Pace, WatchedLoop};
 use crate::search::Limits;
 use crate::unfold::random::random_network_with_requirements;
 
@@ -59,10 +59,10 @@ fn the_ceiling_and_the_repair_are_those_of_their_twins() {
         let RepairOptions { link, window, .. } = options(rng, &model);
         let mut link = Link::new(&model, &link).unwrap();
         link.slow = some(rng, &model, Direction::Response);
-        let (duty, lockstep) = (Duty::new(&model, None, &[]).unwrap(), Lockstep::new(&model));
-        let Some(twin) = Twin::new(&model, &duty, &link, 60) else { continue };
-        let all_goals = goals_of(&model, &duty, &safety_twin::live_events(&model));
-        let permitted = Permitted::new(&model, &lockstep, &duty, limits.budget(0)).unwrap();
+        let (objective, lockstep) = (Objective::new(&model, None, &[]).unwrap(), Lockstep::new(&model));
+        let Some(twin) = Twin::new(&model, &objective, &link, 60) else { continue };
+        let all_goals = goals_of(&model, &objective, &safety_twin::live_events(&model));
+        let permitted = Permitted::new(&model, &lockstep, &objective, limits.budget(0)).unwrap();
         let start = Ceiling::new(&permitted, &link.slow, &limits.monitor).unwrap();
         let ceiling =
             keep_goals(&start, &all_goals, |_, empty| assert!(!empty.blame_start().reasons.is_empty())).unwrap();
@@ -116,12 +116,15 @@ fn assert_safe(model: &Model, found: &Repair, (format, path): (SupervisorFormat,
     let mut link = Link::new(running, &found.link).unwrap();
     link.slow =
         running.event_ids().filter(|&it| found.before.slow.iter().any(|slow| slow == running.name(it))).collect();
-    let mut duty = Duty::new(&model, model.deployed.as_deref(), &[]).unwrap();
+    let mut objective = Objective::new(&model, model.deployed.as_deref(), &[]).unwrap();
     let is_kept = |event: &EventId| !found.given_up.iter().any(|name| name == model.name(*event));
-    duty.live = Some(safety_twin::live_events(&model).into_iter().filter(is_kept).collect());
-    let subject =
-        WatchedLoop { system: BufferedLoop { model: running, link: &link }, duty: &duty, pace: Pace::Buffered(2) };
-    assert!(safety_twin::faults(subject, 1_000).is_none_or(|literal| literal.harms.is_empty()), "seed {seed}");
+    objective.live = Some(safety_twin::live_events(&model).into_iter().filter(is_kept).collect());
+    let subject = WatchedLoop {
+        system: BufferedLoop { model: running, link: &link },
+        objective: &objective,
+        pace: Pace::Buffered(2),
+    };
+    assert!(safety_twin::faults(subject, 1_000).is_none_or(|literal| literal.fault_ids.is_empty()), "seed {seed}");
 }
 
 fn repair(model: &Loaded, options: &RepairOptions, limits: &Limits, seed: u64) -> Option<Repair> {

@@ -7,7 +7,7 @@ use indexmap::IndexSet;
 use crate::closed_loop::Lockstep;
 use crate::model::{Direction, EventId, Link, Model, Side, StateId};
 use crate::repair::{Goal, Table};
-use crate::safety::Duty;
+use crate::safety::Objective;
 
 type Transitions = BTreeMap<(usize, EventId), usize>;
 /// A state, and each command queue.
@@ -43,12 +43,12 @@ fn reachable(transitions: &Transitions) -> BTreeSet<usize> {
 
 impl<'a> Twin<'a> {
     /// `None` past `most` states.
-    pub fn new(model: &'a Model, duty: &Duty, link: &'a Link, most: usize) -> Option<Self> {
-        let (lockstep, watchers) = (Lockstep::new(model), duty.watchers.components());
-        let starts_broken = duty.forbidding_the_start().next().is_some();
+    pub fn new(model: &'a Model, objective: &Objective, link: &'a Link, most: usize) -> Option<Self> {
+        let (lockstep, watchers) = (Lockstep::new(model), objective.watchers.components());
+        let starts_broken = objective.forbidding_the_start().next().is_some();
         let (marked, offers, permitted) = Default::default();
         let mut twin = Self { model, link, marked, offers, starts_broken, permitted };
-        let mut states = IndexSet::from([(lockstep.initial(), duty.watchers.initial())]);
+        let mut states = IndexSet::from([(lockstep.initial(), objective.watchers.initial())]);
         while let Some((state, watching)) = states.get_index(twin.marked.len()).cloned() {
             (states.len() <= most).then_some(())?;
             for event in model.event_ids() {
@@ -220,8 +220,8 @@ impl Repairer<'_> {
                     Goal::Marked => self.twin.marked[guess.0] && guess.1.concat().is_empty(),
                     Goal::Event(event) => self.plant_steps(guess).iter().any(|step| step.0 == event),
                 };
-                let hopeful = reaching(&steps, alive().filter(|it| meets(&it.1.1)).map(|it| it.0));
-                for (_, pair) in alive().filter(|it| !hopeful.contains(&it.0)) {
+                let coreachable = reaching(&steps, alive().filter(|it| meets(&it.1.1)).map(|it| it.0));
+                for (_, pair) in alive().filter(|it| !coreachable.contains(&it.0)) {
                     left.remove(&pair.0);
                 }
             }

@@ -11,7 +11,7 @@ use crate::analysis::{CheckOptions, Engine, VerifyOptions, check, verify};
 use crate::buffered::plain::BufferedLoop;
 use crate::closed_loop::{Lockstep, Product};
 use crate::model::{Buffer, Direction, Layout, Link, LinkOptions, Model, event_list};
-use crate::safety::{Duty, Extent, Fault, FaultKind, Harm, Pace, Probe, WatchedLoop, live_events};
+use crate::safety::{Extent, Fault, FaultId, FaultKind, Objective, Pace, Probe, WatchedLoop, live_events};
 use crate::search::Limits;
 
 const MOST_STATES: usize = 2_000;
@@ -35,9 +35,9 @@ pub fn with_subject<T>(model: &Model, options: &VerifyOptions, pace: Pace, work:
     let names: Vec<&str> = running.events.iter().map(|event| event.name.as_str()).collect();
     link.slow = options.slow.iter().flat_map(|list| event_list::parse("--slow", list, &names).unwrap()).collect();
     link.slow.sort();
-    let mut duty = Duty::new(model, model.deployed.as_deref(), &options.allow).unwrap();
-    duty.live = Some(safety_twin::live_events(model));
-    work(WatchedLoop { system: BufferedLoop { model: running, link: &link }, duty: &duty, pace })
+    let mut objective = Objective::new(model, model.deployed.as_deref(), &options.allow).unwrap();
+    objective.live = Some(safety_twin::live_events(model));
+    work(WatchedLoop { system: BufferedLoop { model: running, link: &link }, objective: &objective, pace })
 }
 
 fn literal(model: &Model, options: &VerifyOptions, pace: Pace) -> Option<Literal> {
@@ -49,14 +49,14 @@ fn literals(model: &Model, options: &VerifyOptions) -> Vec<Literal> {
     LITERAL_BOUNDS.into_iter().map_while(|bound| literal(model, options, Pace::Buffered(bound))).collect()
 }
 
-fn harms(found: &Verification) -> Vec<Harm> {
+fn fault_ids(found: &Verification) -> Vec<FaultId> {
     let index = |name: &String| found.requirements.iter().position(|it| it.name == *name).unwrap();
-    let others = [Harm::Stale, Harm::Blocking, Harm::Dying];
-    let harm = |fault: &crate::SafetyFault| match &fault.requirement {
-        Some(name) => Harm::Broken(index(name)),
-        None => others.into_iter().find(|harm| harm.kind() == fault.kind).unwrap(),
+    let others = [FaultId::Stale, FaultId::Blocking, FaultId::Dying];
+    let id = |fault: &crate::SafetyFault| match &fault.requirement {
+        Some(name) => FaultId::Broken(index(name)),
+        None => others.into_iter().find(|id| id.kind() == fault.kind).unwrap(),
     };
-    found.faults.iter().map(harm).collect()
+    found.faults.iter().map(id).collect()
 }
 
 fn limits() -> Limits {
@@ -88,14 +88,14 @@ fn the_packed_search_finds_the_faults_of_its_twin_at_every_pace() {
                 let Some(twin) = safety_twin::faults(subject, MOST_STATES) else { return };
                 let probe = Probe { subject, extent: Extent::AllFaults, prefix: &[], followed: None };
                 let found = probe.run(Limits::default().at_most(usize::MAX)).unwrap();
-                let harms: BTreeSet<Harm> = found.faults.iter().map(|fault| fault.harm).collect();
+                let fault_ids: BTreeSet<FaultId> = found.faults.iter().map(|fault| fault.id).collect();
                 let complete = !found.held_back && !found.refused;
                 assert_eq!(
-                    (found.states, &harms, complete),
-                    (twin.states, &twin.harms, twin.complete),
+                    (found.states, &fault_ids, complete),
+                    (twin.states, &twin.fault_ids, twin.complete),
                     "seed {seed}, {pace:?}"
                 );
-                seen.extend(harms.into_iter().map(Harm::kind));
+                seen.extend(fault_ids.into_iter().map(FaultId::kind));
             });
         }
     }
@@ -117,27 +117,27 @@ fn every_search_agrees_with_the_literal_loop_where_slow_responses_pass_waiting_h
         passed += 1;
         queued += usize::from(twin.slow_queued);
 
-        let harms_of = |faults: &[Fault]| faults.iter().map(|fault| fault.harm).collect::<BTreeSet<Harm>>();
+        let ids_of = |faults: &[Fault]| faults.iter().map(|fault| fault.id).collect::<BTreeSet<FaultId>>();
         let budget = Limits::default();
         for (bound, twin) in LITERAL_BOUNDS.into_iter().zip(&twins) {
             with_subject(&model, &options, Pace::Buffered(bound), |subject| {
                 let probe = Probe { subject, extent: Extent::AllFaults, prefix: &[], followed: None };
                 let found = probe.run(budget.at_most(usize::MAX)).unwrap();
-                assert_eq!((found.states, &harms_of(&found.faults)), (twin.states, &twin.harms), "seed {seed}");
+                assert_eq!((found.states, &ids_of(&found.faults)), (twin.states, &twin.fault_ids), "seed {seed}");
             });
         }
         with_subject(&model, &options, Pace::Buffered(usize::MAX), |subject| {
             let covered = subject.cover(2, &FaultKind::ALL, budget.at_most(MOST_STATES));
-            let mut harms = twins.iter().flat_map(|twin| &twin.harms);
-            assert!(harms.all(|harm| !covered.settled.contains(&harm.kind())), "seed {seed}");
-            assert!(!twin.complete || harms_of(&covered.faults).is_subset(&twin.harms), "seed {seed}");
+            let mut fault_ids = twins.iter().flat_map(|twin| &twin.fault_ids);
+            assert!(fault_ids.all(|id| !covered.settled.contains(&id.kind())), "seed {seed}");
+            assert!(!twin.complete || ids_of(&covered.faults).is_subset(&twin.fault_ids), "seed {seed}");
             covered_safe += usize::from(covered.settled.contains(&FaultKind::Broken));
         });
         if Lockstep::new(&model).can_move() {
             let found = verify(&model, &options, &limits()).unwrap_or_else(|failure| panic!("seed {seed}: {failure}"));
-            let listed = BTreeSet::from_iter(harms(&found));
-            assert!(twin.harms.difference(&listed).all(|harm| found.open.contains(&harm.kind())), "seed {seed}");
-            assert!(!twin.complete || listed.is_subset(&twin.harms), "seed {seed}");
+            let listed = BTreeSet::from_iter(fault_ids(&found));
+            assert!(twin.fault_ids.difference(&listed).all(|id| found.open.contains(&id.kind())), "seed {seed}");
+            assert!(!twin.complete || listed.is_subset(&twin.fault_ids), "seed {seed}");
         }
     }
     assert!(passed >= 20 && queued >= 5 && covered_safe >= 5, "{passed} {queued} {covered_safe}");
@@ -156,16 +156,16 @@ fn no_claim_of_verify_is_contradicted_by_the_literal_loop() {
             continue;
         }
         let found = verify(&model, &options, &limits()).unwrap_or_else(|failure| panic!("seed {seed}: {failure}"));
-        let listed = harms(&found);
+        let listed = fault_ids(&found);
         for twin in literals(&model, &options) {
-            for harm in twin.harms.iter().filter(|harm| !listed.contains(harm)) {
-                assert!(!found.complete && found.open.contains(&harm.kind()), "seed {seed}: {harm:?} is missing");
+            for id in twin.fault_ids.iter().filter(|id| !listed.contains(id)) {
+                assert!(!found.complete && found.open.contains(&id.kind()), "seed {seed}: {id:?} is missing");
                 assert!(
-                    !matches!(*harm, Harm::Broken(index) if found.requirements[index].status == RequirementStatus::Kept),
+                    !matches!(*id, FaultId::Broken(index) if found.requirements[index].status == RequirementStatus::Kept),
                     "seed {seed}"
                 );
             }
-            assert!(!twin.complete || listed.iter().all(|harm| twin.harms.contains(harm)), "seed {seed}: {listed:?}");
+            assert!(!twin.complete || listed.iter().all(|id| twin.fault_ids.contains(id)), "seed {seed}: {listed:?}");
         }
         assert_eq!(found.verdict == Safety::Safe, found.complete && listed.is_empty(), "seed {seed}");
 
@@ -173,15 +173,15 @@ fn no_claim_of_verify_is_contradicted_by_the_literal_loop() {
             link: LinkOptions { channels: Layout::Direction, ..LinkOptions::default() },
             ..options.clone()
         };
-        for (fault, harm) in found.faults.iter().zip(&listed).filter(|(fault, _)| fault.cause.is_some()) {
+        for (fault, id) in found.faults.iter().zip(&listed).filter(|(fault, _)| fault.cause.is_some()) {
             if let Some(twin) = literal(&model, &ordered, Pace::Lockstep) {
-                assert_eq!(fault.cause == Some(Cause::Lockstep), twin.harms.contains(harm), "seed {seed}: {harm:?}");
+                assert_eq!(fault.cause == Some(Cause::Lockstep), twin.fault_ids.contains(id), "seed {seed}: {id:?}");
             }
             for twin in literals(&model, &ordered).iter().filter(|_| fault.cause != Some(Cause::Lockstep)) {
                 let is_crossing = fault.cause == Some(Cause::Crossing);
                 assert!(
-                    is_crossing == twin.harms.contains(harm) || is_crossing && !twin.complete,
-                    "seed {seed}: {harm:?}"
+                    is_crossing == twin.fault_ids.contains(id) || is_crossing && !twin.complete,
+                    "seed {seed}: {id:?}"
                 );
             }
             *tally.entry(format!("{:?}", fault.cause)).or_default() += 1;
@@ -198,7 +198,7 @@ fn no_claim_of_verify_is_contradicted_by_the_literal_loop() {
                 remedy.args
             );
             assert!(
-                literals(&model, &remedied).iter().all(|twin| twin.harms.is_empty()),
+                literals(&model, &remedied).iter().all(|twin| twin.fault_ids.is_empty()),
                 "seed {seed}: {:?}",
                 remedy.args
             );
@@ -226,8 +226,8 @@ fn what_check_says_of_safety_is_true() {
             continue;
         };
         for twin in literals(&model, &VerifyOptions { link, ..VerifyOptions::default() }) {
-            assert!(note.verdict != Safety::Safe || twin.harms.is_empty(), "seed {seed}");
-            assert!(note.verdict != Safety::Unsafe || !twin.complete || !twin.harms.is_empty(), "seed {seed}");
+            assert!(note.verdict != Safety::Safe || twin.fault_ids.is_empty(), "seed {seed}");
+            assert!(note.verdict != Safety::Unsafe || !twin.complete || !twin.fault_ids.is_empty(), "seed {seed}");
         }
         verdicts.insert(format!("{:?}", note.verdict));
     }

@@ -9,10 +9,10 @@ use indexmap::IndexSet;
 use super::random;
 use crate::closed_loop::Lockstep;
 use crate::model::{Automaton, Deployed, Direction, Event, EventId, Model, Place, Requirement, RequirementKind, Side};
-use crate::safety::{Harm, Outcome, WatchedLoop};
+use crate::safety::{FaultId, Outcome, WatchedLoop};
 
 pub struct Literal {
-    pub harms: BTreeSet<Harm>,
+    pub fault_ids: BTreeSet<FaultId>,
     pub states: usize,
     /// Every step but a breaking one was followed.
     pub complete: bool,
@@ -24,15 +24,15 @@ pub struct Literal {
 
 /// `None` past `most` states.
 pub fn faults(subject: WatchedLoop, most: usize) -> Option<Literal> {
-    let (duty, link) = (subject.duty, subject.system.link);
+    let (objective, link) = (subject.objective, subject.system.link);
     let mut states = IndexSet::from([subject.initial()]);
-    let (mut harms, mut complete) = (BTreeSet::new(), true);
+    let (mut fault_ids, mut complete) = (BTreeSet::new(), true);
     let (mut targets, mut open, mut performs) = (Vec::new(), Vec::new(), Vec::new());
     let (mut slow_past_waiting_head, mut slow_queued) = (false, false);
     while let Some(state) = states.get_index(targets.len()).cloned() {
         (states.len() <= most).then_some(())?;
         let (mut next, mut is_open, mut events) = (Vec::new(), false, Vec::new());
-        harms.extend((!subject.stale(&state).is_empty()).then_some(Harm::Stale));
+        fault_ids.extend((!subject.stale(&state).is_empty()).then_some(FaultId::Stale));
         for step in subject.steps(&state) {
             if step.side == Side::Plant && link.is_slow(step.event) {
                 slow_past_waiting_head |= !state.is_at_rest();
@@ -42,7 +42,7 @@ pub fn faults(subject: WatchedLoop, most: usize) -> Option<Literal> {
             match subject.take(&mut target, step) {
                 Outcome::Taken(_) => next.push(states.insert_full(target).0),
                 Outcome::Breaks(watchers) => {
-                    harms.extend(watchers.iter().map(|&watcher| Harm::Broken(duty.owners[watcher])));
+                    fault_ids.extend(watchers.iter().map(|&watcher| FaultId::Broken(objective.owners[watcher])));
                     is_open = true;
                 }
                 Outcome::NotFollowed => (is_open, complete) = (true, false),
@@ -54,14 +54,14 @@ pub fn faults(subject: WatchedLoop, most: usize) -> Option<Literal> {
         performs.push(events);
     }
     if !all_reach(&targets, |state| open[state] || subject.is_marked_rest(&states[state])) {
-        harms.insert(Harm::Blocking);
+        fault_ids.insert(FaultId::Blocking);
     }
     let is_lost = |event: &EventId| !all_reach(&targets, |state| open[state] || performs[state].contains(event));
-    if duty.live.iter().flatten().any(is_lost) {
-        harms.insert(Harm::Dying);
+    if objective.live.iter().flatten().any(is_lost) {
+        fault_ids.insert(FaultId::Dying);
     }
-    harms.retain(|&harm| duty.counts(harm));
-    Some(Literal { harms, states: states.len(), complete, slow_past_waiting_head, slow_queued })
+    fault_ids.retain(|&id| objective.counts(id));
+    Some(Literal { fault_ids, states: states.len(), complete, slow_past_waiting_head, slow_queued })
 }
 
 fn all_reach(targets: &[Vec<usize>], goal: impl Fn(usize) -> bool) -> bool {

@@ -21,11 +21,11 @@ pub fn in_lockstep<S: Sides>(
 
 /// The same for a fault of `verify`, where the requirements watch, and an acknowledgement follows its command.
 pub fn watched_in_lockstep(subject: WatchedLoop, steps: &[Step], uneventful: usize) -> Option<InLockstep> {
-    let WatchedLoop { system, duty, .. } = subject;
+    let WatchedLoop { system, objective, .. } = subject;
     let mut messages = Vec::new();
-    for event in sends(steps).filter(|&event| !duty.is_acknowledgement(event)) {
+    for event in sends(steps).filter(|&event| !objective.is_acknowledgement(event)) {
         messages.push(event);
-        messages.extend(duty.acknowledgement(event));
+        messages.extend(objective.acknowledgement(event));
     }
     let both = |&event: &EventId| [Action::Send, Action::Receive].map(|action| system.step(event, action));
     let walk = subject.walk(&messages.iter().flat_map(both).collect::<Vec<_>>());

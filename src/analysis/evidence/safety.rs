@@ -8,28 +8,29 @@ use super::run::{movers, run};
 use crate::analysis::failure::Failure;
 use crate::analysis::findings::{Cause, Position, SafetyFault};
 use crate::model::{Action, EventId, Side};
-use crate::safety::{Fault, Harm, WatchedLoop, WatchedState};
+use crate::safety::{Fault, FaultId, WatchedLoop, WatchedState};
 
 /// A closing sentence names so many components.
 pub const MOST_AT_FAULT: usize = 4;
 
 pub fn safety_fault(subject: WatchedLoop, fault: &Fault, cause: Option<Cause>) -> Result<SafetyFault, Failure> {
-    let WatchedLoop { system, duty, .. } = subject;
+    let WatchedLoop { system, objective, .. } = subject;
     let (model, walk) = (system.model, subject.walk(&fault.steps));
     let is_whole = walk.steps.len() + usize::from(walk.breaking.is_some()) == fault.steps.len();
     let run = run(system, &fault.steps).filter(|_| is_whole);
     let run =
-        run.ok_or_else(|| Failure::Internal(format!("the witness of a fault, {:?}, does not replay", fault.harm)))?;
-    let requirement = match fault.harm {
-        Harm::Broken(index) => Some((index, duty.requirements[index])),
-        Harm::Stale | Harm::Blocking | Harm::Dying => None,
+        run.ok_or_else(|| Failure::Internal(format!("the witness of a fault, {:?}, does not replay", fault.id)))?;
+    let requirement = match fault.id {
+        FaultId::Broken(index) => Some((index, objective.requirements[index])),
+        FaultId::Stale | FaultId::Blocking | FaultId::Dying => None,
     };
     let blockers = walk.breaking.iter().flat_map(|breaking| &breaking.1).copied();
-    let watcher =
-        blockers.chain(duty.forbidding_the_start()).find(|&watcher| Harm::Broken(duty.owners[watcher]) == fault.harm);
+    let watcher = blockers
+        .chain(objective.forbidding_the_start())
+        .find(|&watcher| FaultId::Broken(objective.owners[watcher]) == fault.id);
 
     let mut waiting = walk.state.buffered.buffers.concat();
-    if let (Some((step, _)), Harm::Broken(_)) = (&walk.breaking, fault.harm)
+    if let (Some((step, _)), FaultId::Broken(_)) = (&walk.breaking, fault.id)
         && step.action == Action::Receive
         && let Some(at) = waiting.iter().position(|&event| event == step.event)
     {
@@ -39,11 +40,11 @@ pub fn safety_fault(subject: WatchedLoop, fault: &Fault, cause: Option<Cause>) -
     let at = |&(side, index): &(Side, usize)| position_on(model, side, index, walk.state.buffered.side(side));
     let positions: Vec<Position> = at_fault.iter().take(MOST_AT_FAULT).map(at).collect();
     let own_state = |watcher: usize| {
-        let automaton = &duty.watchers.components()[watcher];
+        let automaton = &objective.watchers.components()[watcher];
         (automaton.state_count() > 1).then(|| automaton.state(walk.state.watchers[watcher]).name.to_string())
     };
     Ok(SafetyFault {
-        kind: fault.harm.kind(),
+        kind: fault.id.kind(),
         requirement: requirement.map(|(_, requirement)| requirement.name.clone()),
         event: fault.events.first().map(|&event| model.name(event).to_owned()),
         cause,
@@ -56,7 +57,7 @@ pub fn safety_fault(subject: WatchedLoop, fault: &Fault, cause: Option<Cause>) -
         requirement_state: watcher.and_then(own_state),
         waiting: model.names(&waiting),
         goal: None,
-        lost: if fault.harm == Harm::Dying { model.names(&fault.events) } else { Vec::new() },
+        lost: if fault.id == FaultId::Dying { model.names(&fault.events) } else { Vec::new() },
         stuck: requirement.is_none() && subject.unbounded().steps(&walk.state).is_empty(),
     })
 }
@@ -81,9 +82,10 @@ fn at_fault(
     };
     let unreceivable = waiting.iter().flat_map(|&event| blocking(event, Action::Receive));
     let mut found = IndexSet::new();
-    match fault.harm {
-        Harm::Broken(_) => {
-            let watched = watcher.map_or(&[][..], |watcher| subject.duty.watchers.components()[watcher].alphabet());
+    match fault.id {
+        FaultId::Broken(_) => {
+            let watched =
+                watcher.map_or(&[][..], |watcher| subject.objective.watchers.components()[watcher].alphabet());
             let missed = waiting.iter().filter(|event| watched.binary_search(event).is_ok());
             found.extend(missed.chain(&fault.events).flat_map(|&event| in_plant(event)));
             // A requirement that looks at little is explained by all that it looks at.
@@ -92,8 +94,8 @@ fn at_fault(
                 found.extend(seen);
             }
         }
-        Harm::Stale => found.extend(blocking(fault.events[0], Action::Receive)),
-        Harm::Blocking => {
+        FaultId::Stale => found.extend(blocking(fault.events[0], Action::Receive)),
+        FaultId::Blocking => {
             found.extend(unreceivable);
             let plant = model.plant.components().iter().zip(&state.buffered.plant).enumerate();
             found.extend(
@@ -102,7 +104,7 @@ fn at_fault(
                     .map(|(index, _)| (Side::Plant, index)),
             );
         }
-        Harm::Dying => {
+        FaultId::Dying => {
             found.extend(unreceivable);
             found.extend(blocking(fault.events[0], Action::Send).chain(blocking(fault.events[0], Action::Receive)));
         }

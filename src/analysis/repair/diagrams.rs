@@ -15,7 +15,7 @@ use crate::guarded::{Stepper, Supervisor, System, Valuation};
 use crate::model::{Direction, EventId, Stage};
 use crate::repair::symbolic::{Ceiling, Guarded, Permitted, confirm};
 use crate::repair::{Goal, Narrowing, goals_of, keep_goals};
-use crate::safety::Duty;
+use crate::safety::Objective;
 use crate::symbolic::{self, Bounded, Size, Spaces, Views};
 
 /// So many races, and so many forbidden responses, get a trace.
@@ -35,9 +35,9 @@ struct Guards {
 
 pub fn attempt(system: &System, task: Task, found: &mut Repair) -> Result<Timings, Failure> {
     let (model, limits) = (&system.outline, task.limits);
-    let duty = Duty::new(model, None, &task.options.allow)?;
+    let objective = Objective::new(model, None, &task.options.allow)?;
     let (watched, closed, views) =
-        (system.watched(&rules_of(system, &duty)?)?, system.closed_loop()?, Views::new(system)?);
+        (system.watched(&rules_of(system, &objective)?)?, system.closed_loop()?, Views::new(system)?);
     (found.engine, found.window, found.outcome) = (Engine::Symbolic, 1, RepairOutcome::Impossible);
     limits.monitor.begin(Stage::Ceiling);
     let (guards, timings, order) = symbolic::with_diagrams(system, limits, |encoder, order| {
@@ -47,7 +47,7 @@ pub fn attempt(system: &System, task: Task, found: &mut Repair) -> Result<Timing
         let permitted = Permitted::new(system, &watched, &closed, encoder).map_err(stop)?;
         refuse_undefined_watchers(&spaces, &permitted.space, &permitted.plant, stop)?;
         found.events_forbidden = model.names(&permitted.forbidden_events(&spaces.closed).map_err(stop)?);
-        let guards = ceiling(&permitted, &goals_of(model, &duty, &live), task, found).map_err(stop)?;
+        let guards = ceiling(&permitted, &goals_of(model, &objective, &live), task, found).map_err(stop)?;
         let is_whole = guards.is_some() && found.events_lost.is_empty() && found.given_up.is_empty();
         let timings =
             if task.explains && !is_whole { explain(&permitted, task, found).map_err(stop)? } else { Vec::new() };

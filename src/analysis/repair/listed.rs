@@ -16,7 +16,7 @@ use crate::model::{
     Automaton, AutomatonBuilder, Count, Deployed, Direction, EventId, Limit, Link, Model, Piece, Stage, State, StateId,
 };
 use crate::repair::{self, Ceiling, Choice, Goal, Narrowing, Permitted, Run, Table, choose, goals_of, keep_goals};
-use crate::safety::{Duty, live_events};
+use crate::safety::{Objective, live_events};
 use crate::search::Monitor;
 
 /// So many lost events are traced back. Each takes a search.
@@ -43,8 +43,10 @@ pub fn attempt(model: &Model, pieces: &[Piece], task: Task, found: &mut Repair) 
     let link = laid_out(model, &task.options.link, task.slow)?;
     let mut mended = Vec::new();
     for piece in pieces {
-        let duty = Duty::new(&piece.model, None, &allowed_in(&piece.model, &task.options.allow))?;
-        mended.push(mend(piece, &duty, &piece.link(&link), task, found).map_err(|limit| stopped(limit, task.limits))?);
+        let objective = Objective::new(&piece.model, None, &allowed_in(&piece.model, &task.options.allow))?;
+        mended.push(
+            mend(piece, &objective, &piece.link(&link), task, found).map_err(|limit| stopped(limit, task.limits))?,
+        );
     }
     let [kept, ceiling, closed_loop] = [0, 1, 2].map(|kind| transitions(mended.iter().map(|it| it.sizes[kind])));
     found.transitions = Some(Transitions { kept, ceiling, closed_loop });
@@ -88,7 +90,7 @@ fn occurring(product: &Product, model: &Model) -> Vec<bool> {
     occurs
 }
 
-fn mend(piece: &Piece, duty: &Duty, link: &Link, task: Task, found: &mut Repair) -> Result<Mended, Limit> {
+fn mend(piece: &Piece, objective: &Objective, link: &Link, task: Task, found: &mut Repair) -> Result<Mended, Limit> {
     let (model, limits, lockstep) = (&piece.model, task.limits, Lockstep::new(&piece.model));
     let in_whole = |events: &[EventId]| events.iter().map(|event| piece.events[event.index()]).collect::<Vec<_>>();
     limits.monitor.begin(Stage::Ceiling);
@@ -97,7 +99,7 @@ fn mend(piece: &Piece, duty: &Duty, link: &Link, task: Task, found: &mut Repair)
     // The closed loop and the permitted one need not fit in memory together.
     drop(closed);
     let (permitted, goals) =
-        (Permitted::new(model, &lockstep, duty, limits.budget(LISTED_STATES))?, goals_of(model, duty, &live));
+        (Permitted::new(model, &lockstep, objective, limits.budget(LISTED_STATES))?, goals_of(model, objective, &live));
     let is_permitted = occurring(&permitted, model);
     let forbidden = model.event_ids().filter(|event| in_closed_loop[event.index()] && !is_permitted[event.index()]);
     found.events_forbidden.extend(forbidden.map(|event| model.name(event).to_owned()));

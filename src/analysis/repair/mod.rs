@@ -14,7 +14,7 @@ use crate::assembly::Loaded;
 use crate::guarded::System;
 use crate::model::{Direction, EventId, InputError, Limit, Model, Piece, Stop, event_list};
 use crate::repair::Choice;
-use crate::safety::Duty;
+use crate::safety::Objective;
 use crate::search::{Limits, on_the_pool};
 
 pub const MOST_WINDOW: usize = 16;
@@ -67,7 +67,7 @@ fn resolve(model: &Model, options: &RepairOptions) -> Result<(Vec<EventId>, Choi
     if model.deployed.is_some() {
         return Err(InputError::new("repair starts from the model's own supervisor", "load it without one to deploy"));
     }
-    let mut slow = slow_responses(model, &Duty::new(model, None, &options.allow)?, &options.slow)?;
+    let mut slow = slow_responses(model, &Objective::new(model, None, &options.allow)?, &options.slow)?;
     slow.sort_unstable();
     slow.dedup();
     let choice = match &options.acknowledge {

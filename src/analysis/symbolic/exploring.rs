@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use crate::buffered::plain::BufferedLoop;
-use crate::buffered::starving::Hunger;
+use crate::buffered::starving::StarvationCheck;
 use crate::buffered::{Compared, Counterexample, Pair, ViolationKind};
 use crate::guarded::{Runner, Running};
 use crate::model::{Action, EventId, Limit, Method, Require, Step, Steps};
@@ -48,7 +48,8 @@ impl Exploration<'_> {
             }
         }
         closed.stepper.take_doubt();
-        let hungers: Vec<_> = followed.iter().map(|&event| (event, Hunger::new(system, method, event))).collect();
+        let hungers: Vec<_> =
+            followed.iter().map(|&event| (event, StarvationCheck::new(system, method, event))).collect();
         let both = |&event: &EventId| [Action::Send, Action::Receive].map(|action| system.step(event, action));
         let steps: Vec<Step> = followed.iter().flat_map(both).collect();
         let (room, bytes) = (limits.at_most(usize::MAX), 24 * (closed.start.len() + system.link.channels.len()));

@@ -10,7 +10,7 @@ use crate::analysis::verify::{CONDITIONS, Judgement};
 use crate::conditions::{Condition, Outcomes, Symbolic};
 use crate::guarded::{Clause, Rule, Valuation, Watched};
 use crate::model::{Action, Direction, EventId, Link, Side, Stage, Step};
-use crate::safety::{Duty, Fault, FaultKind, Harm};
+use crate::safety::{Fault, FaultId, FaultKind, Objective};
 use crate::search::Limits;
 use crate::symbolic::{Bdd, BooleanFunction, Bounded, Space, Spaces, Trace, Way, Work, without};
 
@@ -24,15 +24,15 @@ const PLANT_STEPS: u64 = 1_000_000;
 #[derive(Clone, Default)]
 pub struct Judged {
     pub judgement: Judgement,
-    pub starts: BTreeMap<Harm, Valuation>,
+    pub starts: BTreeMap<FaultId, Valuation>,
     /// The goal of the system that a blocking fault loses, unless that is the marking.
     pub lost_goal: Option<usize>,
 }
 
 pub struct Judge<'a> {
     pub spaces: &'a Spaces<'a>,
-    pub duty: &'a Duty<'a>,
-    /// One for each requirement of the duty.
+    pub objective: &'a Objective<'a>,
+    /// One for each requirement of the objective.
     pub rules: Vec<&'a Rule>,
     /// The plant, which the requirements follow.
     pub followed: Space<'a>,
@@ -53,7 +53,7 @@ pub struct Judge<'a> {
 impl<'a> Judge<'a> {
     pub fn new(
         spaces: &'a Spaces<'a>,
-        duty: &'a Duty<'a>,
+        objective: &'a Objective<'a>,
         rules: Vec<&'a Rule>,
         watched: Watched,
         limits: &'a Limits,
@@ -94,7 +94,7 @@ impl<'a> Judge<'a> {
         let (lockstep, well_posed) = Default::default();
         Ok(Self {
             spaces,
-            duty,
+            objective,
             rules,
             followed,
             obeying,
@@ -165,7 +165,7 @@ impl<'a> Judge<'a> {
         for (index, rule) in self.rules.iter().enumerate() {
             for clause in &rule.invariants {
                 if let Some(trace) = starts.trace_at_start(work, &encoder.holds(clause.predicate)?.not()?)? {
-                    found.add(Harm::Broken(index), trace.start, Vec::new(), Vec::new());
+                    found.add(FaultId::Broken(index), trace.start, Vec::new(), Vec::new());
                 }
             }
         }
@@ -180,7 +180,7 @@ impl<'a> Judge<'a> {
                     let last = [Action::Send, Action::Receive].map(|action| self.step(event, action));
                     let until = if model.direction(event) == Direction::Command { 2 } else { 1 };
                     found.add(
-                        Harm::Broken(*index),
+                        FaultId::Broken(*index),
                         trace.start.clone(),
                         [&self.mimic(&trace), &last[..until]].concat(),
                         vec![event],
@@ -191,12 +191,12 @@ impl<'a> Judge<'a> {
         }
         if !self.is_well_posed(link) {
             for command in model.event_ids().filter(|&event| model.direction(event) == Direction::Command) {
-                if self.duty.counts(Harm::Stale)
+                if self.objective.counts(FaultId::Stale)
                     && let Some(trace) =
                         kept.trace(work, &without(self.sendable(command), self.followed.enabled(command))?)?
                 {
                     let steps = [self.mimic(&trace), vec![self.step(command, Action::Send)]].concat();
-                    found.add(Harm::Stale, trace.start, steps, vec![command]);
+                    found.add(FaultId::Stale, trace.start, steps, vec![command]);
                     break;
                 }
             }
@@ -210,10 +210,10 @@ impl<'a> Judge<'a> {
         found.judgement.settled.extend([FaultKind::Broken, FaultKind::Stale, FaultKind::Dying]);
         let goals = self.spaces.system.goals.iter().enumerate().map(|(at, goal)| (Some(at), slice::from_ref(goal)));
         for (lost_goal, clauses) in [(None, self.marking())].into_iter().chain(goals) {
-            if self.duty.counts(Harm::Blocking)
+            if self.objective.counts(FaultId::Blocking)
                 && let Some(trace) = self.blocking(work, clauses, &breaking)?
             {
-                found.add(Harm::Blocking, trace.start.clone(), self.mimic(&trace), Vec::new());
+                found.add(FaultId::Blocking, trace.start.clone(), self.mimic(&trace), Vec::new());
                 found.lost_goal = lost_goal;
                 break;
             }
@@ -250,9 +250,9 @@ impl<'a> Judge<'a> {
             let marked = marked.iter().try_fold(reached.clone(), |all, clause| all.and(clause))?;
             let goals = work.diagrams.any(breaking.iter().cloned().chain([marked]))?;
             let events: Vec<EventId> = parts.iter().flat_map(|&part| &kept.parts[part].events).copied().collect();
-            let hopeful = work.closure(&goals, &kept.relations(&events), Way::Backward, &reached)?;
-            if hopeful != reached {
-                return kept.trace(work, &without(&reached, &hopeful)?);
+            let coreachable = work.closure(&goals, &kept.relations(&events), Way::Backward, &reached)?;
+            if coreachable != reached {
+                return kept.trace(work, &without(&reached, &coreachable)?);
             }
         }
         Ok(None)
@@ -261,11 +261,10 @@ impl<'a> Judge<'a> {
     /// A fault that cannot be replayed is not shown, and its kind stays open.
     fn drop_indeterminate(&self, link: &Link, found: &mut Judged) {
         let Judged { judgement, starts, .. } = found;
-        for (harm, _) in judgement.faults.extract_if(.., |harm, fault| !self.is_determinate(link, &starts[harm], fault))
-        {
-            judgement.settled.retain(|&kind| kind != harm.kind());
+        for (id, _) in judgement.faults.extract_if(.., |id, fault| !self.is_determinate(link, &starts[id], fault)) {
+            judgement.settled.retain(|&kind| kind != id.kind());
         }
-        starts.retain(|harm, _| judgement.faults.contains_key(harm));
+        starts.retain(|id, _| judgement.faults.contains_key(id));
     }
 
     /// Without `searching`, only route 1 is tried.
@@ -273,7 +272,7 @@ impl<'a> Judge<'a> {
         let lockstep = self.lockstep(link);
         let mut found = lockstep.clone();
         // That a goal is lost does not carry over: more runs may reach it.
-        found.judgement.faults.retain(|harm, _| matches!(harm, Harm::Broken(_) | Harm::Stale));
+        found.judgement.faults.retain(|id, _| matches!(id, FaultId::Broken(_) | FaultId::Stale));
         found.judgement.settled.clear();
         if found.judgement.faults.values().any(|fault| fault.steps.is_empty()) {
             return Ok(found);
@@ -282,12 +281,12 @@ impl<'a> Judge<'a> {
         if self.is_well_posed(link) && CONDITIONS[1..].iter().all(|&condition| self.holds(condition, link)) {
             found = lockstep.clone();
             if !link.keeps_order(Direction::Command)
-                && self.duty.counts(Harm::Stale)
+                && self.objective.counts(FaultId::Stale)
                 && self.find_stale(link, &mut found).is_err()
             {
                 found.judgement.settled.retain(|&kind| kind != FaultKind::Stale);
             }
-            found.judgement.proof = found.judgement.open(self.duty).is_empty().then_some(Proof::Conditions);
+            found.judgement.proof = found.judgement.open(self.objective).is_empty().then_some(Proof::Conditions);
         } else if searching {
             self.limits.monitor.begin(Stage::DirectedSearch);
             self.act_out(link, &mut found);
@@ -300,11 +299,11 @@ impl<'a> Judge<'a> {
 }
 
 impl Judged {
-    /// The first story of each harm stands.
-    pub fn add(&mut self, harm: Harm, start: Valuation, steps: Vec<Step>, events: Vec<EventId>) {
-        if !self.judgement.faults.contains_key(&harm) {
-            self.judgement.add([Fault { harm, steps, events }]);
-            self.starts.insert(harm, start);
+    /// The first story of each fault stands.
+    pub fn add(&mut self, id: FaultId, start: Valuation, steps: Vec<Step>, events: Vec<EventId>) {
+        if !self.judgement.faults.contains_key(&id) {
+            self.judgement.add([Fault { id, steps, events }]);
+            self.starts.insert(id, start);
         }
     }
 }

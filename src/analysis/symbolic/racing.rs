@@ -11,7 +11,7 @@ use rayon::prelude::*;
 
 use super::judging::{Judge, Judged};
 use crate::model::{Action, Direction, EventId, Link, Side};
-use crate::safety::Harm;
+use crate::safety::FaultId;
 use crate::symbolic::{Bdd, BooleanFunction, Bounded, Work, without};
 
 /// For one command, and one of the two shapes.
@@ -65,21 +65,21 @@ impl Judge<'_> {
             let search = |&command: &EventId| {
                 let mut own = Judged::default();
                 let _ = self.flight(link, command, shape, &responses).faults(&sequels, found, &mut own);
-                own.judgement.faults.into_values().map(move |it| (own.starts[&it.harm].clone(), it)).collect::<Vec<_>>()
+                own.judgement.faults.into_values().map(move |it| (own.starts[&it.id].clone(), it)).collect::<Vec<_>>()
             };
             let commands = self.events(Direction::Command);
             let mut faults = commands.par_iter().map(search).collect::<Vec<_>>().concat();
             faults.sort_by_key(|(_, fault)| fault.steps.len());
-            faults.into_iter().for_each(|(start, fault)| found.add(fault.harm, start, fault.steps, fault.events));
+            faults.into_iter().for_each(|(start, fault)| found.add(fault.id, start, fault.steps, fault.events));
             // One stale command is enough: the one with the shortest story among the first few.
-            if self.duty.counts(Harm::Stale) && !found.starts.contains_key(&Harm::Stale) {
+            if self.objective.counts(FaultId::Stale) && !found.starts.contains_key(&FaultId::Stale) {
                 let stale = commands.iter().filter_map(|&command| {
                     let mut own = Judged::default();
                     self.flight(link, command, shape, &responses).stale(&mut own).ok()?;
-                    own.starts.remove(&Harm::Stale).zip(own.judgement.faults.remove(&Harm::Stale))
+                    own.starts.remove(&FaultId::Stale).zip(own.judgement.faults.remove(&FaultId::Stale))
                 });
                 let best = stale.take(STALE_COMPARED).min_by_key(|(_, fault)| fault.steps.len());
-                best.into_iter().for_each(|(start, fault)| found.add(fault.harm, start, fault.steps, fault.events));
+                best.into_iter().for_each(|(start, fault)| found.add(fault.id, start, fault.steps, fault.events));
             }
         }
         found.judgement.kept = self.kept_by_the_plant();
@@ -144,11 +144,11 @@ impl Flight<'_> {
     fn faults(&self, sequels: &[Sequel], known: &Judged, found: &mut Judged) -> Bounded<()> {
         let Self { judge, work, command, .. } = self;
         let is_new = |index: usize, found: &Judged| {
-            [known, found].iter().all(|it| !it.starts.contains_key(&Harm::Broken(index)))
+            [known, found].iter().all(|it| !it.starts.contains_key(&FaultId::Broken(index)))
         };
         for (index, states) in judge.forbidden.get(command).into_iter().flatten() {
             if is_new(*index, found) {
-                self.tell(Harm::Broken(*index), states, None, found)?;
+                self.tell(FaultId::Broken(*index), states, None, found)?;
             }
         }
         for sequel in sequels.iter().filter(|sequel| sequel.bearing.contains(command)) {
@@ -156,7 +156,7 @@ impl Flight<'_> {
                 // Where lockstep could take the command, what follows is a fault of lockstep.
                 let doomed = work.before(judge.obeying.relation(*command), &sequel.doomed)?;
                 let astray = without(&doomed, judge.kept().enabled(*command))?;
-                self.tell(Harm::Broken(sequel.requirement), &astray, Some(sequel), found)?;
+                self.tell(FaultId::Broken(sequel.requirement), &astray, Some(sequel), found)?;
             }
         }
         Ok(())
@@ -164,7 +164,7 @@ impl Flight<'_> {
 
     fn stale(&self, found: &mut Judged) -> Bounded<bool> {
         let receivable = self.judge.spaces.side(Side::Plant).enabled(self.command);
-        self.tell(Harm::Stale, &receivable.not()?, None, found)
+        self.tell(FaultId::Stale, &receivable.not()?, None, found)
     }
 
     fn sent(&self) -> Bounded<&Bdd> {
@@ -199,7 +199,7 @@ impl Flight<'_> {
     }
 
     /// Adds the run on which the command arrives in `target`, if there is one, and goes on to the break of `sequel`.
-    fn tell(&self, harm: Harm, target: &Bdd, sequel: Option<&Sequel>, found: &mut Judged) -> Bounded<bool> {
+    fn tell(&self, id: FaultId, target: &Bdd, sequel: Option<&Sequel>, found: &mut Judged) -> Bounded<bool> {
         let Self { judge, work, command, .. } = self;
         let (kept, closed) = (judge.kept(), &judge.spaces.closed);
         let launches = if kept.reaches(work, target)? { self.launches(target)? } else { None };
@@ -210,7 +210,7 @@ impl Flight<'_> {
         let burst = closed.path(work, &mut trace.end.clone(), &self.overtaken, judge.sendable(*command))?;
         let meanwhile = kept.path(work, &mut state, self.responses, target)?;
         steps.extend(burst.iter().chain([command]).chain(&meanwhile).map(|&event| judge.step(event, Action::Send)));
-        steps.extend((harm != Harm::Stale).then(|| judge.step(*command, Action::Receive)));
+        steps.extend((id != FaultId::Stale).then(|| judge.step(*command, Action::Receive)));
         if let Some(Sequel { forbidden, .. }) = sequel {
             judge.obeying.advance(work, &mut state, &[*command])?;
             let breaking = work.diagrams.any(forbidden.iter().map(|it| it.1.clone()))?;
@@ -220,7 +220,7 @@ impl Flight<'_> {
             }
             steps.extend(way.iter().chain([&last]).map(|&event| judge.step(event, Action::Send)));
         }
-        found.add(harm, trace.start, steps, vec![last]);
+        found.add(id, trace.start, steps, vec![last]);
         Ok(true)
     }
 }

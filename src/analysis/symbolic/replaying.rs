@@ -10,7 +10,7 @@ use crate::buffered::plain::{BufferedLoop, BufferedState};
 use crate::design::MachineId;
 use crate::guarded::{Clause, Rule, Runner, Running, Seat, Stepper};
 use crate::model::{Action, EventId, Link, Side, Step, Steps};
-use crate::safety::{Fault, Harm};
+use crate::safety::{Fault, FaultId};
 
 /// Whether `rule` forbids the plant to take `event`, which it can.
 fn forbids(plant: &Runner, rule: &Rule, state: &[i64], event: EventId) -> bool {
@@ -36,7 +36,7 @@ impl Judge<'_> {
         let stepper = Stepper::new(&self.spaces.system.network);
         let running = self.running(&stepper, start);
         let (state, _) = self.walk(BufferedLoop { model: &running, link }, &fault.steps);
-        if fault.harm == Harm::Stale {
+        if fault.id == FaultId::Stale {
             running.plant.allows(&state.plant, fault.events[0]);
         }
         !stepper.take_doubt()
@@ -56,28 +56,30 @@ impl Judge<'_> {
         fault: &Fault,
         cause: Option<Cause>,
     ) -> Result<SafetyFault, Failure> {
-        let unreal = || Failure::Internal(format!("the witness of a fault, {:?}, does not replay", fault.harm));
+        let unreal = || Failure::Internal(format!("the witness of a fault, {:?}, does not replay", fault.id));
         let (spaces, stepper) = (self.spaces, Stepper::new(&self.spaces.system.network));
         let running = self.running(&stepper, start);
-        let lost_goal = self.lockstep(link).lost_goal.filter(|_| fault.harm == Harm::Blocking);
+        let lost_goal = self.lockstep(link).lost_goal.filter(|_| fault.id == FaultId::Blocking);
         let goal = lost_goal.map_or(self.marking(), |index| std::slice::from_ref(&spaces.system.goals[index]));
         let (system, plant, model) = (BufferedLoop { model: &running, link }, &running.plant, &spaces.system.outline);
         let (state, taken) = self.walk(system, &fault.steps);
         let mut waiting = state.buffers.concat();
-        let is_real = match (fault.harm, &fault.steps[taken..]) {
-            (Harm::Broken(index), []) => fault.steps.is_empty() && !stepper.meets(&self.rules[index].invariants, start),
-            (Harm::Broken(index), &[last]) => {
+        let is_real = match (fault.id, &fault.steps[taken..]) {
+            (FaultId::Broken(index), []) => {
+                fault.steps.is_empty() && !stepper.meets(&self.rules[index].invariants, start)
+            }
+            (FaultId::Broken(index), &[last]) => {
                 let own = waiting.iter().position(|&event| last.action == Action::Receive && event == last.event);
                 own.into_iter().for_each(|own| _ = waiting.remove(own));
                 may_take(system, &state, last) && forbids(plant, self.rules[index], &state.plant, last.event)
             }
-            (Harm::Stale, []) => {
+            (FaultId::Stale, []) => {
                 let command = fault.events[0];
                 state.buffers[link.channel_of(command).index()].first() == Some(&command)
                     && !plant.allows(&state.plant, command)
             }
             // That no marked state can be reached is known from the diagrams alone.
-            (Harm::Blocking, []) => !stepper.meets(goal, &state.plant),
+            (FaultId::Blocking, []) => !stepper.meets(goal, &state.plant),
             _ => false,
         };
         let is_real = is_real && stepper.is_initial(&spaces.closed.view, start);
@@ -86,8 +88,8 @@ impl Judge<'_> {
         let at_fault = self.at_fault(plant, (fault, goal), &state.plant, &waiting).into_iter().take(MOST_AT_FAULT);
         let positions: Vec<_> =
             at_fault.map(|it| evidence::position_on(&running, Side::Plant, it, &state.plant)).collect();
-        let broken = if let Harm::Broken(index) = fault.harm {
-            Some((self.duty.requirements[index], self.rules[index]))
+        let broken = if let FaultId::Broken(index) = fault.id {
+            Some((self.objective.requirements[index], self.rules[index]))
         } else {
             None
         };
@@ -98,7 +100,7 @@ impl Judge<'_> {
         let (halted, passed) = self.walk(system, &one_by_one);
         let forbidden = one_by_one.get(passed).filter(|&&step| system.allows(&halted, step)).map(|_| passed / 2);
         Ok(SafetyFault {
-            kind: fault.harm.kind(),
+            kind: fault.id.kind(),
             requirement: broken.map(|(requirement, _)| requirement.name.clone()),
             event: fault.events.first().map(|&event| model.name(event).to_owned()),
             cause,
@@ -129,8 +131,8 @@ impl Judge<'_> {
             variables.iter().flat_map(|&variable| system.writers(variable)).map(|writer| writer.0).collect::<Vec<_>>()
         };
         let mut found = IndexSet::new();
-        match fault.harm {
-            Harm::Broken(index) => {
+        match fault.id {
+            FaultId::Broken(index) => {
                 let Rule { machines, invariants } = self.rules[index];
                 let parties = machines.iter().filter_map(|&machine| system.party(machine, *fault.events.first()?));
                 let mut read: Vec<usize> = parties.flat_map(|party| writers(&party.reads)).collect();
@@ -141,10 +143,10 @@ impl Judge<'_> {
                 // A requirement that looks at little is explained by all that it looks at.
                 found.extend(read.iter().filter(|_| read.len() <= MOST_AT_FAULT));
             }
-            Harm::Stale => found.extend(
+            FaultId::Stale => found.extend(
                 plant.knowing(fault.events[0]).into_iter().filter(|&it| plant.blocks(it, state, fault.events[0])),
             ),
-            Harm::Blocking | Harm::Dying => {
+            FaultId::Blocking | FaultId::Dying => {
                 let unmet = goal.iter().filter(|clause| !plant.stepper.holds(clause.predicate, state));
                 found.extend(unmet.flat_map(|clause| writers(&clause.variables)));
             }

@@ -11,7 +11,7 @@ use crate::analysis::verify::{self as shared, Races, cause, is_one_each_way, lai
 use crate::conditions::{Outcomes, Symbolic};
 use crate::guarded::{Rule, System};
 use crate::model::{Doubt, EventId, InputError, Limit, Link, args, check_bound};
-use crate::safety::{Duty, FaultKind, Harm};
+use crate::safety::{FaultId, FaultKind, Objective};
 use crate::search::Limits;
 use crate::symbolic::{BooleanFunction, Space, Spaces};
 
@@ -23,20 +23,20 @@ pub fn verify(system: &System, options: &VerifyOptions, limits: &Limits) -> Resu
         return Err(InputError::new("the symbolic engine does not take --deploy", "leave out --engine").into());
     }
     shared::refuse_unseen_goal(model, &options.allow)?;
-    let duty = Duty::new(model, None, &options.allow)?;
-    let link = laid_out(model, &options.link, &shared::slow_responses(model, &duty, &options.slow)?)?;
+    let objective = Objective::new(model, None, &options.allow)?;
+    let link = laid_out(model, &options.link, &shared::slow_responses(model, &objective, &options.slow)?)?;
     with_spaces(system, limits, |spaces| {
         if !spaces.can_move().map_err(|limit| stopped(system, limit))? {
             return Err(shared::cannot_move(model).into());
         }
-        findings(&judge(&spaces, &duty, limits)?, &link, options)
+        findings(&judge(&spaces, &objective, limits)?, &link, options)
     })
 }
 
-/// One for each requirement of the duty.
-pub fn rules_of<'a>(system: &'a System, duty: &Duty) -> Result<Vec<&'a Rule>, InputError> {
+/// One for each requirement of the objective.
+pub fn rules_of<'a>(system: &'a System, objective: &Objective) -> Result<Vec<&'a Rule>, InputError> {
     let asked = system.outline.requirements.iter().zip(&system.rules);
-    let names: BTreeSet<&str> = duty.requirements.iter().map(|requirement| requirement.name.as_str()).collect();
+    let names: BTreeSet<&str> = objective.requirements.iter().map(|requirement| requirement.name.as_str()).collect();
     asked.filter(|it| names.contains(it.0.name.as_str())).map(|it| it.1.as_ref().map_err(InputError::clone)).collect()
 }
 
@@ -66,16 +66,16 @@ pub fn refuse_undefined_watchers(
     Ok(())
 }
 
-fn judge<'a>(spaces: &'a Spaces<'a>, duty: &'a Duty<'a>, limits: &'a Limits) -> Result<Judge<'a>, Failure> {
-    let (system, rules) = (spaces.system, rules_of(spaces.system, duty)?);
+fn judge<'a>(spaces: &'a Spaces<'a>, objective: &'a Objective<'a>, limits: &'a Limits) -> Result<Judge<'a>, Failure> {
+    let (system, rules) = (spaces.system, rules_of(spaces.system, objective)?);
     let watched = system.watched(&rules)?;
-    let judge = Judge::new(spaces, duty, rules, watched, limits).map_err(|limit| stopped(system, limit))?;
+    let judge = Judge::new(spaces, objective, rules, watched, limits).map_err(|limit| stopped(system, limit))?;
     refuse_undefined_watchers(spaces, judge.kept(), &judge.followed, |limit| stopped(system, limit))?;
     Ok(judge)
 }
 
 fn findings(judge: &Judge, link: &Link, options: &VerifyOptions) -> Result<Verification, Failure> {
-    let Judge { spaces, duty, limits, .. } = *judge;
+    let Judge { spaces, objective, limits, .. } = *judge;
     let model = &spaces.system.outline;
     let (size, live) = (spaces.closed.size(), spaces.live_events());
     let found = judge.judge(link, true)?;
@@ -85,19 +85,19 @@ fn findings(judge: &Judge, link: &Link, options: &VerifyOptions) -> Result<Verif
     };
     let lockstep = &judge.lockstep(link).judgement;
     let faults = found.judgement.faults.values().map(|fault| {
-        let cause = cause(fault.harm, lockstep, Some(&ordered.judgement));
-        judge.safety_fault(link, &found.starts[&fault.harm], fault, cause)
+        let cause = cause(fault.id, lockstep, Some(&ordered.judgement));
+        judge.safety_fault(link, &found.starts[&fault.id], fault, cause)
     });
-    let (verdict, open) = (found.judgement.verdict(duty), found.judgement.open(duty));
+    let (verdict, open) = (found.judgement.verdict(objective), found.judgement.open(objective));
     let mut warnings: Vec<_> = model.warnings.iter().filter(|warning| warning.bears_on_safety()).cloned().collect();
-    warnings.extend(duty.requirements.is_empty().then(|| Doubt::NoRequirement.anywhere()));
+    warnings.extend(objective.requirements.is_empty().then(|| Doubt::NoRequirement.anywhere()));
     warnings.extend(live.as_ref().is_ok_and(Vec::is_empty).then(|| Doubt::NoLiveEvent.anywhere()));
     let live_events = live.ok().map(|live| live.len());
     Ok(Verification {
         schema: SCHEMA,
         verdict,
         complete: open.is_empty(),
-        requirements: found.judgement.standings(duty),
+        requirements: found.judgement.standings(objective),
         faults: faults.collect::<Result<_, _>>()?,
         remedies: if options.remedies && verdict != Safety::Safe {
             remedies(judge, link, options, &found)?
@@ -121,9 +121,10 @@ fn findings(judge: &Judge, link: &Link, options: &VerifyOptions) -> Result<Verif
 /// A run on which nothing overtakes is one of a queue each way too.
 fn with_races(mut ordered: Judged, found: &Judged, judge: &Judge) -> Judged {
     let model = &judge.spaces.system.outline;
-    for fault in found.judgement.faults.values().filter(|fault| matches!(fault.harm, Harm::Broken(_) | Harm::Stale)) {
+    for fault in found.judgement.faults.values().filter(|fault| matches!(fault.id, FaultId::Broken(_) | FaultId::Stale))
+    {
         if shared::out_of_order(model, fault).is_empty() {
-            ordered.add(fault.harm, found.starts[&fault.harm].clone(), fault.steps.clone(), fault.events.clone());
+            ordered.add(fault.id, found.starts[&fault.id].clone(), fault.steps.clone(), fault.events.clone());
         }
     }
     ordered
@@ -142,12 +143,12 @@ fn remedies(judge: &Judge, given: &Link, options: &VerifyOptions, found: &Judged
     for link_options in [options.link.clone(), ordered] {
         let link = laid_out(model, &link_options, &slow)?;
         let is_new = link != *given && remedies.iter().all(|remedy| remedy.link != link_options);
-        if is_new && judge.judge(&link, false)?.judgement.verdict(judge.duty) == Safety::Safe {
+        if is_new && judge.judge(&link, false)?.judgement.verdict(judge.objective) == Safety::Safe {
             remedies.push(shared::safe_link(model, link_options, &link, &races));
         }
     }
     let found = &found.judgement;
-    if found.proof.is_some() && found.faults.keys().all(|&harm| harm == Harm::Stale) {
+    if found.proof.is_some() && found.faults.keys().all(|&id| id == FaultId::Stale) {
         let mut remedy = shared::safe_link(model, options.link.clone(), given, &races);
         remedy.args.extend(args::option("--allow", "stale"));
         remedies.push(SafeLink { holds_commands: true, ..remedy });
@@ -172,19 +173,19 @@ pub fn glance(
         return Ok(unknown);
     }
     // A requirement that cannot be watched is an error only for `verify`.
-    let Ok(duty) = Duty::new(model, None, &[]) else { return Ok(unknown) };
-    let Ok(mut judge) = judge(spaces, &duty, limits) else { return Ok(unknown) };
+    let Ok(objective) = Objective::new(model, None, &[]) else { return Ok(unknown) };
+    let Ok(mut judge) = judge(spaces, &objective, limits) else { return Ok(unknown) };
     judge.screened = Some((engine.link, outcomes));
     let is_covered = shared::refuse_other_links(&options.link).is_ok();
     let link = laid_out(model, &if is_covered { options.link.clone() } else { one_queue_each_way() }, &[])?;
     let mut found = if is_covered { judge.judge(&link, true)? } else { judge.lockstep(&link).clone() };
     if !is_covered {
         // Every link has the runs of lockstep.
-        found.judgement.faults.retain(|harm, _| harm.kind() == FaultKind::Broken);
+        found.judgement.faults.retain(|id, _| id.kind() == FaultKind::Broken);
         found.judgement.settled.clear();
     }
     for fault in found.judgement.faults.values() {
-        judge.safety_fault(&link, &found.starts[&fault.harm], fault, None)?;
+        judge.safety_fault(&link, &found.starts[&fault.id], fault, None)?;
     }
-    Ok(found.judgement.note(&duty))
+    Ok(found.judgement.note(&objective))
 }

@@ -7,7 +7,7 @@ use crate::analysis::findings::{Safety, SafetyNote};
 use crate::analysis::options::CheckOptions;
 use crate::analysis::screening::{Screening, Synchronous};
 use crate::model::Step;
-use crate::safety::{Duty, FaultKind, Pace, live_events};
+use crate::safety::{FaultKind, Objective, Pace, live_events};
 
 /// `runs` are witnesses that are at hand, and that may break a requirement.
 pub fn glance(
@@ -29,9 +29,9 @@ pub fn glance(
     // A requirement that cannot be watched is an error only for `verify`. Here it stays open.
     let unwatchable: Vec<String> =
         model.requirements.iter().filter(|it| it.watchers.is_err()).map(|it| it.name.clone()).collect();
-    let Ok(mut duty) = Duty::new(model, None, &unwatchable) else { return Ok(note) };
-    duty.live = synchronous.closed_loop.as_ref().map(|closed| live_events(closed, model.events.len()));
-    let mut verifier = Verifier::new(synchronous, duty, options.max_bound, Aim::Glance);
+    let Ok(mut objective) = Objective::new(model, None, &unwatchable) else { return Ok(note) };
+    objective.live = synchronous.closed_loop.as_ref().map(|closed| live_events(closed, model.events.len()));
+    let mut verifier = Verifier::new(synchronous, objective, options.max_bound, Aim::Glance);
     verifier.screened = Some((screening.scope.link, &screening.outcomes));
 
     let is_covered = refuse_other_links(&options.link).is_ok();
@@ -39,17 +39,17 @@ pub fn glance(
         if is_covered { verifier.judge(&verifier.link(&options.link, &[])?, Aim::Glance)? } else { Default::default() };
     // Every link has the runs of lockstep.
     if !is_covered {
-        found.add(verifier.lockstep()?.faults.values().filter(|fault| fault.harm.kind() == FaultKind::Broken).cloned());
+        found.add(verifier.lockstep()?.faults.values().filter(|fault| fault.id.kind() == FaultKind::Broken).cloned());
     }
     let subject = verifier.subject(screening.scope.link, Pace::Lockstep);
     for run in runs {
         found.add(
-            subject.faults_at(&subject.walk(run)).into_iter().filter(|fault| fault.harm.kind() == FaultKind::Broken),
+            subject.faults_at(&subject.walk(run)).into_iter().filter(|fault| fault.id.kind() == FaultKind::Broken),
         );
     }
     if !unwatchable.is_empty() {
         let verdict = if found.faults.is_empty() { Safety::Undecided } else { Safety::Unsafe };
-        return Ok(SafetyNote { verdict, open: note.open, ..found.note(&verifier.duty) });
+        return Ok(SafetyNote { verdict, open: note.open, ..found.note(&verifier.objective) });
     }
-    Ok(found.note(&verifier.duty))
+    Ok(found.note(&verifier.objective))
 }

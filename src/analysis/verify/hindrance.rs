@@ -5,7 +5,7 @@ use crate::analysis::findings::Hindrance;
 use crate::analysis::options::VerifyOptions;
 
 use crate::model::{InputError, Limit, Model};
-use crate::safety::Duty;
+use crate::safety::Objective;
 
 /// Why `verify` would refuse this model. A bad `slow` or `allow` is an error, whatever else stands in the way.
 pub fn hindrance(model: &Model, options: &VerifyOptions, cannot_move: bool) -> Result<Option<Hindrance>, InputError> {
@@ -21,8 +21,8 @@ pub fn hindrance(model: &Model, options: &VerifyOptions, cannot_move: bool) -> R
         unwatchable.get_or_insert(Hindrance::Unwatchable { requirement: requirement.name.clone() });
     }
     let deployed = model.deployed.as_deref();
-    let duty = Duty::new(model, deployed, &allow)?;
-    slow_responses(deployed.map_or(model, |deployed| &deployed.model), &duty, &options.slow)?;
+    let objective = Objective::new(model, deployed, &allow)?;
+    slow_responses(deployed.map_or(model, |deployed| &deployed.model), &objective, &options.slow)?;
 
     if refuse_other_links(&options.link).is_err() {
         Ok(Some(Hindrance::Link))

@@ -11,7 +11,7 @@ use crate::analysis::findings::{SafeLink, Safety, SlowResponse};
 use crate::analysis::overtakings::overtakings;
 use crate::conditions::{Condition, Explicit, Outcome};
 use crate::model::{Action, Direction, EventId, Layout, Link, LinkOptions, Model, Step, args, event_list};
-use crate::safety::{Fault, Harm};
+use crate::safety::{Fault, FaultId};
 
 /// States that may be spent on sparing slow responses, and again on sparing queues.
 const WORK: usize = 600_000;
@@ -52,7 +52,7 @@ impl Verifier<'_> {
     }
 
     pub fn is_safe(&self, options: &LinkOptions, slow: &[EventId]) -> Result<bool, Failure> {
-        Ok(self.trial(options, slow)?.verdict(&self.duty) == Safety::Safe)
+        Ok(self.trial(options, slow)?.verdict(&self.objective) == Safety::Safe)
     }
 
     /// Few responses whose slowness makes one queue each way safe, if any do.
@@ -64,8 +64,9 @@ impl Verifier<'_> {
         *races = self.races()?;
         let model = self.model();
         let racing: BTreeSet<EventId> = races.keys().chain(given).copied().collect();
-        let is_response =
-            |&event: &EventId| model.direction(event) == Direction::Response && !self.duty.is_acknowledgement(event);
+        let is_response = |&event: &EventId| {
+            model.direction(event) == Direction::Response && !self.objective.is_acknowledgement(event)
+        };
         let mut candidates = vec![
             given.to_vec(),
             racing.into_iter().filter(is_response).collect(),
@@ -125,7 +126,7 @@ impl Verifier<'_> {
                 return Ok(None);
             }
             let found = self.judge(&link, Aim::Trial)?;
-            if found.verdict(&self.duty) == Safety::Safe {
+            if found.verdict(&self.objective) == Safety::Safe {
                 break;
             }
             let mut disordered = found.faults.values().flat_map(|fault| out_of_order(self.model(), fault));
@@ -168,7 +169,7 @@ impl Verifier<'_> {
 /// The pairs that overtake on the way to `fault`. A stale command is about to.
 pub fn out_of_order(model: &Model, fault: &Fault) -> Vec<[EventId; 2]> {
     let mut steps = fault.steps.clone();
-    if fault.harm == Harm::Stale {
+    if fault.id == FaultId::Stale {
         steps.push(Step::new(fault.events[0], Direction::Command, Action::Receive));
     }
     let mut pairs = overtakings(model, &steps);

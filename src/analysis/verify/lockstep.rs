@@ -6,11 +6,11 @@ use super::judgement::Judgement;
 use super::verifier::{Aim, Verifier, one_queue_each_way};
 use crate::analysis::failure::Failure;
 use crate::analysis::findings::SearchedLoop;
-use crate::buffered::mimic;
+use crate::buffered::lockstep_steps;
 use crate::closed_loop::Lockstep;
 use crate::conditions::{Condition, ConditionEngine, Modular, Outcome, Pattern, Scope};
 use crate::model::{Automaton, Controller, Direction, Event, EventId, Link, LinkOptions, Model, Origin, Stage, Step};
-use crate::safety::{Extent, Fault, FaultKind, Harm, Pace, Probe};
+use crate::safety::{Extent, Fault, FaultId, FaultKind, Pace, Probe};
 
 /// Without enumeration, so many requirements are found broken before the rest is left undecided.
 const MOST_BROKEN: usize = 8;
@@ -23,16 +23,16 @@ impl Verifier<'_> {
         let link = self.link(&one_queue_each_way(), &[])?;
         let mut found = Judgement::default();
         let at_start = |watcher: usize| Fault {
-            harm: Harm::Broken(self.duty.owners[watcher]),
+            id: FaultId::Broken(self.objective.owners[watcher]),
             steps: Vec::new(),
             events: Vec::new(),
         };
-        found.add(self.duty.forbidding_the_start().map(at_start));
+        found.add(self.objective.forbidding_the_start().map(at_start));
         if found.faults.is_empty() {
             self.argue(&link, &mut found);
         }
-        let starts_broken = self.duty.forbidding_the_start().next().is_some();
-        if !starts_broken && !found.open(&self.duty).is_empty() {
+        let starts_broken = self.objective.forbidding_the_start().next().is_some();
+        if !starts_broken && !found.open(&self.objective).is_empty() {
             self.synchronous.limits.monitor.begin(Stage::Requirements);
             let probe = Probe {
                 subject: self.subject(&link, Pace::Lockstep),
@@ -42,16 +42,16 @@ impl Verifier<'_> {
             };
             let explored = self.probe(probe, self.budget(Aim::Report, &Judgement::default()))?;
             found.record(SearchedLoop::Lockstep, 1, &explored);
-            found.settle(&explored, &self.duty);
+            found.settle(&explored, &self.objective);
         }
-        if !starts_broken && found.open(&self.duty).contains(&FaultKind::Broken) && self.is_well_posed(&link) {
+        if !starts_broken && found.open(&self.objective).contains(&FaultKind::Broken) && self.is_well_posed(&link) {
             self.compare_by_parts(&link, &mut found)?;
         }
         Ok(self.lockstep.get_or_init(|| found))
     }
 
     pub fn is_well_posed(&self, link: &Link) -> bool {
-        !self.duty.has_acknowledgements() && self.outcome(Condition::WellPosed, link) == Outcome::Holds
+        !self.objective.has_acknowledgements() && self.outcome(Condition::WellPosed, link) == Outcome::Holds
     }
 
     /// What needs no search. In a loop that is well posed every message is received, and the plant's traces are those
@@ -61,7 +61,8 @@ impl Verifier<'_> {
             return;
         }
         let marks_all = |automaton: &Arc<Automaton>| automaton.state_ids().all(|state| automaton.state(state).marked);
-        let all_marked = self.model().plant.components().iter().chain(self.duty.watchers.components()).all(marks_all);
+        let all_marked =
+            self.model().plant.components().iter().chain(self.objective.watchers.components()).all(marks_all);
         found.settled.push(FaultKind::Stale);
         found.settled.extend(all_marked.then_some(FaultKind::Blocking));
         found.settled.extend(self.gives_goals.then_some(FaultKind::Dying));
@@ -72,13 +73,13 @@ impl Verifier<'_> {
     fn doubtful_watchers(&self) -> Vec<usize> {
         let lockstep = self.synchronous.lockstep;
         let is_doubtful = |&watcher: &usize| {
-            let automaton = &self.duty.watchers.components()[watcher];
+            let automaton = &self.objective.watchers.components()[watcher];
             let Some(&event) = automaton.alphabet().iter().find(|&&event| !lockstep.owners(event).is_empty()) else {
                 return false;
             };
             !lockstep.owners(event).iter().any(|&owner| lockstep.components()[owner] == *automaton)
         };
-        (0..self.duty.owners.len()).filter(is_doubtful).collect()
+        (0..self.objective.owners.len()).filter(is_doubtful).collect()
     }
 
     /// Lets the modular engine ask whether the watchers can take whatever the closed loop does.
@@ -86,7 +87,7 @@ impl Verifier<'_> {
         let subject = self.subject(link, Pace::Lockstep);
         let mut doubtful = self.doubtful_watchers();
         for _ in 0..=MOST_BROKEN {
-            doubtful.retain(|&watcher| !found.faults.contains_key(&Harm::Broken(self.duty.owners[watcher])));
+            doubtful.retain(|&watcher| !found.faults.contains_key(&FaultId::Broken(self.objective.owners[watcher])));
             let model = self.closed_loop_against(&doubtful);
             let (own_link, lockstep) = (Link::new(&model, &LinkOptions::default())?, Lockstep::new(&model));
             let scope = Scope::new(&model, &own_link, &lockstep, &self.synchronous.limits);
@@ -98,7 +99,7 @@ impl Verifier<'_> {
                 Outcome::Undecided => break,
                 Outcome::Fails(fault) => fault,
             };
-            let steps: Vec<Step> = mimic(subject.system, &[fault.trace, fault.events].concat()).collect();
+            let steps: Vec<Step> = lockstep_steps(subject.system, &[fault.trace, fault.events].concat()).collect();
             let known = found.faults.len();
             found.add(subject.faults_at(&subject.walk(&steps)));
             // A requirement that is known to be broken came first on that run.
@@ -119,7 +120,7 @@ impl Verifier<'_> {
         let mut plant = lockstep.components().to_vec();
         plant.extend(Automaton::blocking("", place, &never));
         let mut own: Vec<_> =
-            watchers.iter().map(|&watcher| self.duty.watchers.components()[watcher].clone()).collect();
+            watchers.iter().map(|&watcher| self.objective.watchers.components()[watcher].clone()).collect();
         own.push(Automaton::allowing("", place, &occurring));
         Model::new(
             model.events.iter().map(response).collect(),

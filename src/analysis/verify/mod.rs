@@ -32,7 +32,7 @@ use super::screening::Synchronous;
 use crate::abstraction::{Markings, factored};
 use crate::closed_loop::Lockstep;
 use crate::model::{Deployed, Doubt, InputError, Link, Model, args, check_bound};
-use crate::safety::{Duty, Fault, FaultKind, Harm, Pace, live_events};
+use crate::safety::{Fault, FaultId, FaultKind, Objective, Pace, live_events};
 use crate::search::{Limits, on_the_pool};
 
 /// Decides whether the plant of `model` keeps its requirements over the link. This is `desync verify`.
@@ -56,16 +56,16 @@ pub(super) fn verify_loop(
     if !own.lockstep.can_move() {
         return Err(cannot_move(model).into());
     }
-    let mut duty = Duty::new(model, deployed, &options.allow)?;
-    duty.live = own.closed_loop.as_ref().map(|closed| live_events(closed, model.events.len()));
+    let mut objective = Objective::new(model, deployed, &options.allow)?;
+    objective.live = own.closed_loop.as_ref().map(|closed| live_events(closed, model.events.len()));
     let Some(deployed) = deployed else {
-        let mut verifier = Verifier::new(own, duty, options.max_bound, Aim::Report);
+        let mut verifier = Verifier::new(own, objective, options.max_bound, Aim::Report);
         verifier.raise_bound = options.raise_bound;
         return findings(&verifier, own, options);
     };
     let lockstep = Lockstep::new(&deployed.model);
     let running = Synchronous::new(&deployed.model, &lockstep, options.engine, &own.limits);
-    let mut verifier = Verifier::new(&running, duty, options.max_bound, Aim::Report);
+    let mut verifier = Verifier::new(&running, objective, options.max_bound, Aim::Report);
     (verifier.gives_goals, verifier.raise_bound) = (false, options.raise_bound);
     findings(&verifier, own, options)
 }
@@ -90,10 +90,10 @@ pub(super) fn cannot_move(model: &Model) -> InputError {
 }
 
 fn findings(verifier: &Verifier, own: &Synchronous, options: &VerifyOptions) -> Result<Verification, Failure> {
-    let (model, duty) = (verifier.model(), &verifier.duty);
-    let link = verifier.link(&options.link, &slow_responses(model, duty, &options.slow)?)?;
+    let (model, objective) = (verifier.model(), &verifier.objective);
+    let link = verifier.link(&options.link, &slow_responses(model, objective, &options.slow)?)?;
     let mut found = verifier.judge(&link, Aim::Report)?;
-    if found.verdict(duty) == Safety::Undecided && is_safe_in_pieces(verifier, own.model, &link, options)? {
+    if found.verdict(objective) == Safety::Undecided && is_safe_in_pieces(verifier, own.model, &link, options)? {
         (found.settled, found.proof) = (FaultKind::ALL.to_vec(), Some(Proof::Parts));
     }
     // One queue each way tells the causes apart, and its faults have the simpler stories.
@@ -102,33 +102,33 @@ fn findings(verifier: &Verifier, own: &Synchronous, options: &VerifyOptions) -> 
         let simpler = verifier.judge(&verifier.link(&one_queue_each_way(), &link.slow)?, Aim::Report)?;
         let lockstep = verifier.lockstep()?;
         let carries_over =
-            |harm: &Harm| matches!(harm, Harm::Broken(_) | Harm::Stale) && !lockstep.faults.contains_key(harm);
+            |id: &FaultId| matches!(id, FaultId::Broken(_) | FaultId::Stale) && !lockstep.faults.contains_key(id);
         // A head that waits keeps one queue quiet, where over more queues the message behind it could be received. So
         // a run with a slow response need not be one over this link.
         let subject = verifier.subject(&link, Pace::Lockstep);
         let replays = |fault: &Fault| subject.confirms(fault, own.limits.at_most(0)) == Ok(true);
         let stories = simpler.faults.clone().into_iter();
-        found.faults.extend(stories.filter(|(harm, fault)| carries_over(harm) && replays(fault)));
+        found.faults.extend(stories.filter(|(id, fault)| carries_over(id) && replays(fault)));
         ordered = Some(simpler);
     }
     let ordered = if is_one_each_way(&link) { Some(&found) } else { ordered.as_ref() };
     let mut faults = Vec::new();
     for fault in found.faults.values() {
-        let cause = cause(fault.harm, verifier.lockstep()?, ordered);
+        let cause = cause(fault.id, verifier.lockstep()?, ordered);
         faults.push(evidence::safety_fault(verifier.subject(&link, Pace::Lockstep), fault, cause)?);
     }
-    let (verdict, open) = (found.verdict(duty), found.open(duty));
+    let (verdict, open) = (found.verdict(objective), found.open(objective));
     let wants_remedies = options.remedies && verdict != Safety::Safe;
     let mut warnings: Vec<_> = own.model.warnings.iter().filter(|warning| warning.bears_on_safety()).cloned().collect();
-    warnings.extend(duty.requirements.is_empty().then(|| Doubt::NoRequirement.anywhere()));
-    warnings.extend(duty.live.as_ref().is_some_and(Vec::is_empty).then(|| Doubt::NoLiveEvent.anywhere()));
+    warnings.extend(objective.requirements.is_empty().then(|| Doubt::NoRequirement.anywhere()));
+    warnings.extend(objective.live.as_ref().is_some_and(Vec::is_empty).then(|| Doubt::NoLiveEvent.anywhere()));
     warnings.extend((!verifier.synchronous.lockstep.can_move()).then(|| Doubt::DeployedLoopCannotMove.anywhere()));
-    let live_events = duty.live.as_ref().map(Vec::len);
+    let live_events = objective.live.as_ref().map(Vec::len);
     Ok(Verification {
         schema: SCHEMA,
         verdict,
         complete: open.is_empty(),
-        requirements: found.standings(duty),
+        requirements: found.standings(objective),
         faults,
         remedies: if wants_remedies { remedies(verifier, options, &link, &found)? } else { Vec::new() },
         proof: found.proof,
@@ -168,8 +168,8 @@ fn is_safe_in_pieces(
     Ok(Inquiry { link, allow, goals: None, max_bound, aim: Aim::Report, limits }.by_pieces(&pieces)? == Safety::Safe)
 }
 
-pub(super) fn cause(harm: Harm, lockstep: &Judgement, ordered: Option<&Judgement>) -> Option<Cause> {
-    match (lockstep.has(harm), ordered.and_then(|ordered| ordered.has(harm))) {
+pub(super) fn cause(id: FaultId, lockstep: &Judgement, ordered: Option<&Judgement>) -> Option<Cause> {
+    match (lockstep.has(id), ordered.and_then(|ordered| ordered.has(id))) {
         (Some(true), _) => Some(Cause::Lockstep),
         (Some(false), Some(true)) => Some(Cause::Crossing),
         (Some(false), Some(false)) => Some(Cause::Overtaking),

@@ -1,7 +1,7 @@
 //! Which links and slow responses `verify` accepts.
 
 use crate::model::{Direction, EventId, InputError, LinkOptions, Model, args, event_list};
-use crate::safety::Duty;
+use crate::safety::Objective;
 
 pub fn refuse_other_links(link: &LinkOptions) -> Result<(), InputError> {
     let refused = match (link.buffer.acts_as_queues(), link.half_duplex) {
@@ -15,15 +15,15 @@ pub fn refuse_other_links(link: &LinkOptions) -> Result<(), InputError> {
     ))
 }
 
-pub fn slow_responses(model: &Model, duty: &Duty, lists: &[String]) -> Result<Vec<EventId>, InputError> {
+pub fn slow_responses(model: &Model, objective: &Objective, lists: &[String]) -> Result<Vec<EventId>, InputError> {
     let names: Vec<&str> = model.events.iter().map(|event| event.name.as_str()).collect();
     let mut slow = Vec::new();
     for list in lists {
         slow.extend(event_list::parse("--slow", list, &names)?);
     }
     for &event in &slow {
-        if model.direction(event) == Direction::Command || duty.is_acknowledgement(event) {
-            let what = if duty.is_acknowledgement(event) { "an acknowledgement" } else { "a command" };
+        if model.direction(event) == Direction::Command || objective.is_acknowledgement(event) {
+            let what = if objective.is_acknowledgement(event) { "an acknowledgement" } else { "a command" };
             return Err(InputError::new(
                 format!("--slow names `{}`, which is {what}", model.name(event)),
                 "name only responses that the plant sends of its own accord",

@@ -7,7 +7,7 @@ use crate::analysis::options::Engine;
 use crate::analysis::screening::Synchronous;
 use crate::closed_loop::Lockstep;
 use crate::model::{Direction, EventId, Link, Model, Piece, args};
-use crate::safety::{Duty, FaultKind, Harm, live_events};
+use crate::safety::{FaultId, FaultKind, Objective, live_events};
 use crate::search::Limits;
 
 #[derive(Clone, Copy)]
@@ -58,8 +58,8 @@ impl Inquiry<'_> {
     /// With whether every head is known to be receivable at once.
     fn judge(self, model: &Model) -> Result<(Safety, bool), Failure> {
         let deployed = model.deployed.as_deref();
-        let mut duty = Duty::new(model, deployed, self.allow)?;
-        duty.live = self.goals.map(<[_]>::to_vec).or_else(|| {
+        let mut objective = Objective::new(model, deployed, self.allow)?;
+        objective.live = self.goals.map(<[_]>::to_vec).or_else(|| {
             let lockstep = Lockstep::new(model);
             let closed_loop = Synchronous::new(model, &lockstep, Engine::Auto, self.limits).closed_loop?;
             Some(live_events(&closed_loop, model.events.len()))
@@ -67,11 +67,11 @@ impl Inquiry<'_> {
         let running = deployed.map_or(model, |deployed| &deployed.model);
         let lockstep = Lockstep::new(running);
         let synchronous = Synchronous::new(running, &lockstep, Engine::Auto, self.limits);
-        let mut verifier = Verifier::new(&synchronous, duty, self.max_bound, self.aim);
+        let mut verifier = Verifier::new(&synchronous, objective, self.max_bound, self.aim);
         verifier.gives_goals = deployed.is_none() && self.goals.is_none();
         let found = verifier.judge(self.link, self.aim)?;
         let is_attentive = self.link.keeps_order(Direction::Response)
             && matches!(found.proof, Some(Proof::PromptLoop | Proof::Conditions));
-        Ok((found.verdict(&verifier.duty), is_attentive && verifier.duty.counts(Harm::Stale)))
+        Ok((found.verdict(&verifier.objective), is_attentive && verifier.objective.counts(FaultId::Stale)))
     }
 }

@@ -10,7 +10,7 @@ use crate::analysis::options::VerifyOptions;
 use crate::analysis::screening::Synchronous;
 use crate::closed_loop::Lockstep;
 use crate::model::{Controller, Doubt, EventId, Link, Model, Origin, Requirement, RequirementKind, args};
-use crate::safety::{FaultKind, Harm, live_events};
+use crate::safety::{FaultId, FaultKind, live_events};
 
 pub fn remedies(
     verifier: &Verifier,
@@ -19,10 +19,10 @@ pub fn remedies(
     found: &Judgement,
 ) -> Result<Vec<SafeLink>, Failure> {
     let mut remedies = verifier.safe_links(&options.link, link)?;
-    if !found.faults.is_empty() && found.faults.keys().all(|&harm| harm == Harm::Stale) {
-        let mut duty = verifier.duty.clone();
-        duty.allowed.push(FaultKind::Stale);
-        let mut patient = Verifier::new(verifier.synchronous, duty, verifier.max_bound, verifier.aim);
+    if !found.faults.is_empty() && found.faults.keys().all(|&id| id == FaultId::Stale) {
+        let mut objective = verifier.objective.clone();
+        objective.allowed.push(FaultKind::Stale);
+        let mut patient = Verifier::new(verifier.synchronous, objective, verifier.max_bound, verifier.aim);
         patient.gives_goals = verifier.gives_goals;
         if patient.is_safe(&options.link, &link.slow)? {
             let mut remedy = patient.safe_link(options.link.clone(), &link.slow, &Default::default())?;
@@ -37,18 +37,18 @@ pub fn remedies(
         let enforced = Synchronous::new(&model, &lockstep, options.engine, &verifier.synchronous.limits);
         let mut lost = Vec::new();
         if lockstep.can_move() {
-            let mut duty = verifier.duty.clone();
-            duty.live = enforced.closed_loop.as_ref().map(|closed| live_events(closed, model.events.len()));
-            let is_lost = |event: &&EventId| duty.live.as_ref().is_some_and(|live| !live.contains(event));
+            let mut objective = verifier.objective.clone();
+            objective.live = enforced.closed_loop.as_ref().map(|closed| live_events(closed, model.events.len()));
+            let is_lost = |event: &&EventId| objective.live.as_ref().is_some_and(|live| !live.contains(event));
             lost = verifier
-                .duty
+                .objective
                 .live
                 .iter()
                 .flatten()
                 .filter(is_lost)
                 .map(|&event| model.name(event).to_owned())
                 .collect();
-            let enforcing = Verifier::new(&enforced, duty, verifier.max_bound, verifier.aim);
+            let enforcing = Verifier::new(&enforced, objective, verifier.max_bound, verifier.aim);
 
             if !enforcing.is_safe(&options.link, &link.slow)? {
                 remedies = enforcing.safe_links(&options.link, link)?;
@@ -69,8 +69,7 @@ pub fn remedies(
 fn with_specifications(verifier: &Verifier) -> Result<Option<Model>, Failure> {
     let model = verifier.model();
     let is_specification = |requirement: &&Requirement| requirement.kind == RequirementKind::Specification;
-    let breaks =
-        |harm: &Harm| matches!(*harm, Harm::Broken(index) if is_specification(&verifier.duty.requirements[index]));
+    let breaks = |id: &FaultId| matches!(*id, FaultId::Broken(index) if is_specification(&verifier.objective.requirements[index]));
     // Only then are the watchers what the loader would add: it also numbers the events that the plant lacks.
     let is_alike = model.origin.controller == Controller::Tracking
         && model.required_process.is_none()

@@ -9,7 +9,7 @@ use crate::analysis::failure::Failure;
 use crate::analysis::findings::{Proof, SearchedLoop};
 use crate::conditions::{self, Condition, Outcome};
 use crate::model::{Direction, Link, Stage};
-use crate::safety::{Explored, Fault, FaultKind, Harm, Pace, Probe};
+use crate::safety::{Explored, Fault, FaultId, FaultKind, Pace, Probe};
 use crate::search::Budget;
 
 /// Together they keep the plant to the traces of the closed loop.
@@ -42,8 +42,8 @@ impl Verifier<'_> {
         };
         // That a goal is lost does not carry over: more runs may reach it.
         let simpler = lockstep.faults.values();
-        routes.found.add(simpler.filter(|fault| matches!(fault.harm, Harm::Broken(_) | Harm::Stale)).cloned());
-        if self.duty.forbidding_the_start().next().is_some() {
+        routes.found.add(simpler.filter(|fault| matches!(fault.id, FaultId::Broken(_) | FaultId::Stale)).cloned());
+        if self.objective.forbidding_the_start().next().is_some() {
             // Every run has broken that requirement before it can break another.
             return Ok(routes.found);
         }
@@ -70,7 +70,7 @@ impl Verifier<'_> {
 impl<'a> Routes<'a> {
     fn is_done(&self) -> bool {
         let is_enough = self.aim == Aim::Trial && !self.found.faults.is_empty();
-        is_enough || self.found.open(&self.verifier.duty).is_empty() || self.verifier.is_stopped()
+        is_enough || self.found.open(&self.verifier.objective).is_empty() || self.verifier.is_stopped()
     }
 
     /// The later routes are for the verdict, and not for a longer list of faults.
@@ -96,7 +96,8 @@ impl<'a> Routes<'a> {
         }
         // A run to a lost goal may end with the send of a slow response, which over this link is one with its receive.
         let subject = verifier.subject(link, Pace::Lockstep);
-        let lost_goals = lockstep.faults.values().filter(|fault| matches!(fault.harm, Harm::Blocking | Harm::Dying));
+        let lost_goals =
+            lockstep.faults.values().filter(|fault| matches!(fault.id, FaultId::Blocking | FaultId::Dying));
         self.found.add(lost_goals.map(|fault| Fault { steps: subject.walk(&fault.steps).steps, ..fault.clone() }));
         let carries_over = |kind: &FaultKind| *kind != FaultKind::Stale || link.keeps_order(Direction::Command);
         self.found.settled.extend(lockstep.settled.iter().copied().filter(carries_over));
@@ -140,7 +141,7 @@ impl<'a> Routes<'a> {
                     Probe { subject, extent: self.aim.extent(), prefix: &walk.steps, followed: Some(&followed) };
                 let explored = verifier.probe(probe, verifier.synchronous.limits.at_most(DIRECTED_STATES))?;
                 states += explored.states;
-                let broke = explored.faults.iter().any(|fault| fault.harm.kind() == FaultKind::Broken);
+                let broke = explored.faults.iter().any(|fault| fault.id.kind() == FaultKind::Broken);
                 self.found.add(explored.faults);
                 if broke {
                     break;
@@ -196,11 +197,11 @@ impl<'a> Routes<'a> {
         let mut depths = Depths::up_to(verifier.max_bound);
         while let Some(depth) = depths.next().filter(|_| !self.is_decided()) {
             verifier.synchronous.limits.monitor.begin_step(Stage::Abstraction, depth);
-            let open = self.found.open(&verifier.duty);
+            let open = self.found.open(&verifier.objective);
             let covered = verifier.subject(self.link, pace).cover(depth, &open, self.share(ABSTRACT_STATE));
             verifier.work.set(verifier.work.get() + covered.states * ABSTRACT_STATE);
-            self.found.record_cover(depth, &covered, &verifier.duty);
-            if self.found.open(&verifier.duty).is_empty() {
+            self.found.record_cover(depth, &covered, &verifier.objective);
+            if self.found.open(&verifier.objective).is_empty() {
                 self.found.proof = Some(Proof::CounterAbstraction);
             } else if covered.refused {
                 (pace, depths) = (Pace::Buffered(usize::MAX), Depths::up_to(verifier.max_bound));
@@ -233,10 +234,10 @@ impl<'a> Routes<'a> {
     }
 
     fn note(&mut self, searched: SearchedLoop, bound: usize, explored: &Explored, proof: Proof) {
-        let duty = &self.verifier.duty;
+        let objective = &self.verifier.objective;
         self.found.record(searched, bound, explored);
-        if self.found.settle(explored, duty) {
-            self.found.proof = Some(proof).filter(|_| self.found.open(duty).is_empty());
+        if self.found.settle(explored, objective) {
+            self.found.proof = Some(proof).filter(|_| self.found.open(objective).is_empty());
         }
     }
 

@@ -10,7 +10,7 @@ use crate::analysis::screening::Synchronous;
 use crate::buffered::plain::BufferedLoop;
 use crate::conditions::{Condition, Effort, Explicit, Modular, Outcome, Outcomes, Scope};
 use crate::model::{Direction, EventId, InputError, Layout, Link, LinkOptions, Model, Stage};
-use crate::safety::{Duty, Explored, Extent, Pace, Probe, WatchedLoop};
+use crate::safety::{Explored, Extent, Objective, Pace, Probe, WatchedLoop};
 use crate::search::Budget;
 
 /// The states of one search while the verdict is open, which answers within seconds.
@@ -47,7 +47,7 @@ impl Aim {
 pub struct Verifier<'a> {
     /// The loop that runs.
     pub synchronous: &'a Synchronous<'a>,
-    pub duty: Duty<'a>,
+    pub objective: Objective<'a>,
     /// Its closed loop is the one that the live events come from.
     pub gives_goals: bool,
     pub max_bound: usize,
@@ -64,11 +64,11 @@ pub struct Verifier<'a> {
 }
 
 impl<'a> Verifier<'a> {
-    pub fn new(synchronous: &'a Synchronous<'a>, duty: Duty<'a>, max_bound: usize, aim: Aim) -> Self {
+    pub fn new(synchronous: &'a Synchronous<'a>, objective: Objective<'a>, max_bound: usize, aim: Aim) -> Self {
         let (work, lockstep, outcomes) = Default::default();
         Self {
             synchronous,
-            duty,
+            objective,
             gives_goals: true,
             max_bound,
             raise_bound: false,
@@ -97,7 +97,7 @@ impl<'a> Verifier<'a> {
     }
 
     pub fn subject<'s>(&'s self, link: &'s Link, pace: Pace) -> WatchedLoop<'s> {
-        WatchedLoop { system: BufferedLoop { model: self.model(), link }, duty: &self.duty, pace }
+        WatchedLoop { system: BufferedLoop { model: self.model(), link }, objective: &self.objective, pace }
     }
 
     pub fn scope<'s>(&'s self, link: &'s Link) -> Scope<'s> {
@@ -141,7 +141,7 @@ impl<'a> Verifier<'a> {
     pub fn probe(&self, probe: Probe, budget: Budget) -> Result<Explored, Failure> {
         let explored = probe
             .run(budget)
-            .map_err(|fault| Failure::Internal(format!("the witness of a fault, {:?}, does not replay", fault.harm)))?;
+            .map_err(|fault| Failure::Internal(format!("the witness of a fault, {:?}, does not replay", fault.id)))?;
         self.work.set(self.work.get() + explored.states);
         Ok(explored)
     }

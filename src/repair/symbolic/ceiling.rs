@@ -33,8 +33,8 @@ impl<'a> Ceiling<'a> {
     fn remove(&mut self, states: &Bdd) -> Bounded<()> {
         let Permitted { space, work, initial, .. } = self.permitted;
         let mut responses = self.permitted.events(Direction::Response);
-        let doomed = work.closure(states, &space.relations(&responses), Way::Backward, &self.states)?;
-        self.states = without(&self.states, &doomed)?;
+        let losing = work.closure(states, &space.relations(&responses), Way::Backward, &self.states)?;
+        self.states = without(&self.states, &losing)?;
         if without(initial, &self.states)?.satisfiable() {
             self.states = work.diagrams.nothing.clone();
             return Ok(());
@@ -99,11 +99,11 @@ impl Narrowing for Ceiling<'_> {
         let mut ceiling = self.clone();
         ceiling.goals.extend(more);
         while !ceiling.is_empty() {
-            let hopeful = self.permitted.hopeful(&ceiling.states, &ceiling.steps()?, &ceiling.goals)?;
-            if hopeful == ceiling.states {
+            let coreachable = self.permitted.coreachable(&ceiling.states, &ceiling.steps()?, &ceiling.goals)?;
+            if coreachable == ceiling.states {
                 break;
             }
-            ceiling.remove(&without(&ceiling.states, &hopeful)?)?;
+            ceiling.remove(&without(&ceiling.states, &coreachable)?)?;
         }
         Ok(ceiling)
     }

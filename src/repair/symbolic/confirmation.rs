@@ -58,7 +58,7 @@ pub fn confirm(
             }
         }
     }
-    if permitted.hopeful(&reached, &steps, goals)? != reached {
+    if permitted.coreachable(&reached, &steps, goals)? != reached {
         return Ok(Err(Breach::Goal));
     }
     permitted.size(&reached, &enabled.into_iter().map(|it| it.1).collect::<Vec<_>>()).map(Ok)

@@ -89,14 +89,14 @@ impl<'a> Permitted<'a> {
     }
 
     /// The `states` from which `steps` among them lead to each of `goals`.
-    pub fn hopeful(&self, states: &Bdd, steps: &Steps, goals: &[Goal]) -> Bounded<Bdd> {
+    pub fn coreachable(&self, states: &Bdd, steps: &Steps, goals: &[Goal]) -> Bounded<Bdd> {
         let (work, relations) = (&self.work, relations(steps));
         // One flood serves all the goals that lie ahead of one state, which in most plants are all.
         let (behind, ahead) = self.around_a_home(states, &relations)?;
-        let mut hopeful = states.clone();
+        let mut coreachable = states.clone();
         let mut demand = |meeting: &dyn Fn(&Bdd) -> Bounded<Bdd>| {
             if behind != *states || !meeting(&ahead)?.satisfiable() {
-                hopeful = work.closure(&meeting(&hopeful)?, &relations, Way::Backward, &hopeful)?;
+                coreachable = work.closure(&meeting(&coreachable)?, &relations, Way::Backward, &coreachable)?;
             }
             Bounded::Ok(())
         };
@@ -109,7 +109,7 @@ impl<'a> Permitted<'a> {
                 },
             }
         }
-        Ok(hopeful)
+        Ok(coreachable)
     }
 
     /// The `states` that lead to one of them, and those to which it leads. It is one that all lead to, if that is found.

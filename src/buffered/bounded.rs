@@ -19,7 +19,7 @@ pub struct Counts {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Survey {
+pub struct Summary {
     pub branching: Option<bool>,
     pub weak_trace: Option<bool>,
     pub limit: Option<Limit>,
@@ -28,21 +28,21 @@ pub struct Survey {
 }
 
 #[derive(Clone, Copy)]
-pub struct Census<'a> {
+pub struct BoundedLoop<'a> {
     pub system: BufferedLoop<'a>,
     pub lockstep: &'a Lockstep,
     pub bound: usize,
     pub budget: Budget<'a>,
 }
 
-impl Census<'_> {
+impl BoundedLoop<'_> {
     pub fn count(self) -> Counts {
         let counted = self.with_machine(None, |machine, budget| counts(&search(machine, budget, None)));
         counted.unwrap_or_else(|limit| Counts { limit: Some(limit), ..Counts::default() })
     }
 
-    pub fn survey(self, method: Method, wants_counts: bool) -> Survey {
-        let surveyed = self.with_machine(Some(method), |machine, budget| {
+    pub fn compare(self, method: Method, wants_counts: bool) -> Summary {
+        let summary = self.with_machine(Some(method), |machine, budget| {
             let mut found = search(machine, budget, machine.own_bits.as_deref().filter(|_| wants_counts));
             let counted = wants_counts && !found.0.aliased && found.1.unexpected.is_none();
             if found.0.aliased {
@@ -58,9 +58,9 @@ impl Census<'_> {
                     Err(reached) => limit = Some(reached),
                 }
             }
-            Survey { branching: settled(violated, limit), weak_trace, limit, counts: counted.then(|| counts(&found)) }
+            Summary { branching: settled(violated, limit), weak_trace, limit, counts: counted.then(|| counts(&found)) }
         });
-        surveyed.unwrap_or_else(|limit| Survey { limit: Some(limit), ..Survey::default() })
+        summary.unwrap_or_else(|limit| Summary { limit: Some(limit), ..Summary::default() })
     }
 
     fn with_machine<T>(self, method: Option<Method>, work: impl FnOnce(&Machine, Budget) -> T) -> Result<T, Limit> {

@@ -1,13 +1,13 @@
-//! What is asked of a loop: the requirements that watch the plant, and the goals.
+//! The control objective of a loop: the requirements that watch the plant, and the goals.
 
 use std::sync::Arc;
 
-use super::fault::{FaultKind, Harm};
+use super::fault::{FaultId, FaultKind};
 use crate::closed_loop::Product;
 use crate::model::{Composition, Deployed, EventId, InputError, Model, Requirement, StateId, args, nearest, quoted};
 
 #[derive(Clone, Debug)]
-pub struct Duty<'a> {
+pub struct Objective<'a> {
     /// Without those that the user left out.
     pub requirements: Vec<&'a Requirement>,
     /// Their automata, which block each step into a forbidden state; then those that only mark.
@@ -23,7 +23,7 @@ pub struct Duty<'a> {
     own_events: usize,
 }
 
-impl<'a> Duty<'a> {
+impl<'a> Objective<'a> {
     /// Each name in `allow` is a kind of fault or a requirement.
     pub fn new(model: &'a Model, deployed: Option<&Deployed>, allow: &[String]) -> Result<Self, InputError> {
         let allowable = || FaultKind::ALL.into_iter().filter(|&kind| kind != FaultKind::Broken);
@@ -65,9 +65,9 @@ impl<'a> Duty<'a> {
         })
     }
 
-    /// Whether this harm is a fault.
-    pub fn counts(&self, harm: Harm) -> bool {
-        !self.allowed.contains(&harm.kind())
+    /// Whether this fault counts, because its kind was not allowed.
+    pub fn counts(&self, id: FaultId) -> bool {
+        !self.allowed.contains(&id.kind())
     }
 
     #[inline]
