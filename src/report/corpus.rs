@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize, Serializer};
 
 use super::check_report::Report;
-use super::outline::Tone;
+use super::document::Tone;
 use super::text::{bare, quoted};
 use super::wording::{self, count, number};
 use crate::analysis::Failure;
@@ -155,13 +155,13 @@ impl ModelResult {
         }
         words.extend(report.stall.as_ref().map(|_| "but can stall".to_owned()));
         words.extend(report.requirement_fails().then(|| "requirement fails".to_owned()));
-        (if report.requirement_fails() { Tone::Bad } else { super::outline::tone(report) }, words)
+        (if report.requirement_fails() { Tone::Bad } else { super::outline::check::tone(report) }, words)
     }
 
     /// The verdict of `verify` for an overview.
     pub(super) fn safety(&self) -> (Tone, &'static str) {
         match (&self.verification, &self.not_verified) {
-            (Some(found), _) => (super::verification::tone(found.verdict), wording::safety::verdict(found.verdict)),
+            (Some(found), _) => (super::outline::verify::tone(found.verdict), wording::safety::verdict(found.verdict)),
             (None, Some(Hindrance::Link)) => (Tone::Open, "link not covered"),
             (None, Some(Hindrance::CannotMove)) => (Tone::Open, "cannot move"),
             (None, Some(Hindrance::Unwatchable { .. })) => (Tone::Open, "cannot be watched"),

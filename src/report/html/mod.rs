@@ -1,70 +1,43 @@
 //! One self-contained HTML file. Names reach the page only through the template engine's escaping.
 
-mod advice;
-#[cfg(feature = "cli")]
-mod corpus;
 mod graph;
 mod in_lockstep;
-mod repair;
 mod sequence;
-mod verification;
 mod view;
+
+use std::collections::BTreeMap;
 
 use minijinja::syntax::SyntaxConfig;
 use minijinja::value::Serde;
 use minijinja::{AutoEscape, Environment, Error, HtmlEscape, UndefinedBehavior, Value, context};
 
+use super::VERSION;
+use super::document::{Document, Tone};
 use super::text::{Span, spans};
-use super::{Context, VERSION};
-use crate::analysis::findings::{Advice, Checked, Repair, Verification};
-use crate::model::printable;
+use crate::model::{args, printable};
 
-const TEMPLATES: [(&str, &str); 9] = [
-    ("repair.html", include_str!("repair.html")),
-    ("advise.html", include_str!("advise.html")),
-    ("verification.html", include_str!("verification.html")),
-    ("verify.html", include_str!("verify.html")),
+const TEMPLATES: [(&str, &str); 3] = [
     ("page.html", include_str!("page.html")),
-    ("check.html", include_str!("check.html")),
-    ("corpus.html", include_str!("corpus.html")),
-    ("report.html", include_str!("report.html")),
+    ("blocks.html", include_str!("blocks.html")),
     ("figures.html", include_str!("figures.html")),
 ];
 
-pub fn check(report: &Checked, context: &Context) -> String {
-    render("check.html", Serde(view::report(report, context)).into())
-}
-
-#[cfg(feature = "cli")]
-pub fn corpus(result: &super::CorpusResult) -> String {
-    render("corpus.html", Serde(corpus::view(result)).into())
-}
-
-pub fn verification(found: &Verification, context: &Context) -> String {
-    render("verify.html", Serde(verification::view(found, context)).into())
-}
-
-pub fn repair(found: &Repair, context: &Context) -> String {
-    render("repair.html", Serde(repair::view(found, context)).into())
-}
-
-pub fn advice(advice: &Advice, context: &Context) -> String {
-    render("advise.html", Serde(advice::view(advice, context)).into())
-}
-
-fn render(template: &str, view: Value) -> String {
+pub fn write(document: &Document) -> String {
+    let marks: BTreeMap<_, _> = Tone::ALL.into_iter().map(|tone| (args::word(tone), tone.mark())).collect();
+    let (style, script) = (include_str!("style.css"), include_str!("player.js"));
     let attempt = || -> Result<String, Error> {
         let mut environment = Environment::new();
         environment.set_syntax(SyntaxConfig::builder().trim_blocks(true).lstrip_blocks(true).build()?);
         environment.set_auto_escape_callback(|_| AutoEscape::Html);
         environment.set_undefined_behavior(UndefinedBehavior::Strict);
         environment.add_filter("prose", prose);
+        environment.add_filter("printable", |text: &str| printable(text).into_owned());
+        environment.add_global("marks", Serde(&marks));
+        environment.add_global("version", VERSION);
         for (name, source) in TEMPLATES {
             environment.add_template(name, source)?;
         }
-        environment.get_template(template)?.render(
-            context!(view, version => VERSION, style => include_str!("style.css"), script => include_str!("player.js")),
-        )
+        environment.get_template("page.html")?.render(context!(view => view::document(document), style, script))
     };
     attempt().expect("the templates are compiled in and fit their views") + "\n"
 }

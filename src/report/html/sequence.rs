@@ -53,9 +53,13 @@ struct Message {
     role: &'static str,
 }
 
-pub fn draw(run: &Run) -> Sequence {
+/// The last step gets the remark `last_step`, unless it stands out already.
+pub fn draw(run: &Run, last_step: Option<&str>) -> Sequence {
     let story = Story::new(run, MOST_STEPS);
-    let rows: Vec<_> = story.scenes.iter().map(|scene| row(&story, scene)).collect();
+    let mut rows: Vec<_> = story.scenes.iter().map(|scene| row(&story, scene)).collect();
+    if let Some(last) = rows.last_mut().filter(|last| last.remark.is_none()) {
+        last.remark = last_step.map(str::to_owned);
+    }
     let mut height = 0;
     let mut middles = Vec::new();
     for row in &rows {
@@ -66,15 +70,6 @@ pub fn draw(run: &Run) -> Sequence {
     let lowest = messages.iter().filter(|message| message.received.is_none()).map(|message| message.to).max();
     let height = lowest.map_or(height, |lowest| lowest + 16);
     Sequence { height, rows, messages, waiting: lowest.is_some(), frames: frames(&story) }
-}
-
-impl Sequence {
-    /// Marks the last step as the one that breaks a requirement, unless it stands out already.
-    pub fn mark_breaking_step(&mut self) {
-        if let Some(last) = self.rows.last_mut() {
-            last.remark.get_or_insert_with(|| "forbidden here".to_owned());
-        }
-    }
 }
 
 fn row(story: &Story, scene: &Scene) -> Row {

@@ -1,158 +1,161 @@
-//! What the templates show. Text is printable here, or is made so by the `prose` filter.
+//! A document as the templates take it, with its figures drawn. Text is made printable by the filters that show it.
 
-use serde::Serialize;
+use minijinja::value::Serde;
+use minijinja::{Value, context};
 
-use super::graph::{self, Graph};
-use super::in_lockstep::{self, InLockstepView};
-use super::sequence::{self, Sequence};
-use crate::analysis::findings::{Basis, Checked, ConditionResult, ModelSummary, SearchOutcome};
-use crate::model::{Require, printable};
-use crate::report::outline::{self, Fact, Finding, Tone};
-use crate::report::sizes::{self, SizeRow};
-use crate::report::{Context, catalogue, shell, text, wording};
+use super::{graph, in_lockstep, sequence};
+use crate::report::document::{Block, Checklist, Criterion, Document, Entry, Finding, List, Part, Prominence, Tone};
+use crate::report::text::{self, plain};
+use crate::report::wording::{count, number};
 
-#[derive(Serialize)]
-pub struct ReportView {
-    name: String,
-    tone: Tone,
-    headline: String,
-    summary: String,
-    /// Directly under the verdict.
-    safety: Option<FindingView>,
-    reasons: Vec<String>,
-    /// The result, safety and the guarantees, side by side.
-    columns: [Column; 3],
-    findings: Vec<FindingView>,
-    conditions: Vec<ConditionView>,
-    sizes: Vec<SizeRow>,
-    warnings: Vec<String>,
-    facts: Vec<Fact>,
-    options: String,
-    inputs: Vec<[String; 2]>,
-    advise: Option<String>,
-}
+/// So many entries of one status are in view, and the rest is folded.
+const MOST_IN_VIEW: usize = 12;
+/// So many entries of one status get a diagram, which takes some kilobytes.
+const MOST_DIAGRAMS: usize = 24;
 
-#[derive(Serialize)]
-struct Column {
-    label: &'static str,
-    answer: String,
-    detail: String,
-}
-
-#[derive(Serialize)]
-pub struct FindingView {
-    id: String,
-    tone: Tone,
-    mark: &'static str,
-    title: String,
-    story: String,
-    remedy: Option<String>,
-    pub sequence: Option<Sequence>,
-    in_lockstep: Option<InLockstepView>,
-    graph: Option<Graph>,
-}
-
-#[derive(Serialize)]
-struct ConditionView {
-    finding: FindingView,
-    from_paper: bool,
-    meaning: String,
-    /// The component whose own states the graph shows.
-    component: Option<String>,
-    open: bool,
-}
-
-pub fn report(report: &Checked, context: &Context) -> ReportView {
-    let (tone, headline) = outline::headline(report);
-
-    ReportView {
-        name: outline::name(&report.model),
-        tone,
-        headline,
-        summary: outline::gist(report),
-        safety: outline::safety(report, context).map(finding),
-        reasons: outline::reasons(report),
-        columns: columns(report),
-        findings: outline::findings(report).into_iter().map(finding).collect(),
-        conditions: report.conditions.iter().map(|result| condition(report, result)).collect(),
-        sizes: sizes::rows(&report.buffers, 24),
-        warnings: outline::warnings(&report.warnings),
-        facts: outline::setting(report)
-            .into_iter()
-            .chain([outline::fact("The paper", wording::prediction(report))])
-            .collect(),
-        options: shell::line(&wording::all_args(report)),
-        inputs: inputs(&report.model),
-        advise: outline::next_step(report, context),
-    }
-}
-
-/// Each path with its checksum.
-pub fn inputs(model: &ModelSummary) -> Vec<[String; 2]> {
-    model.origin.inputs.iter().map(|input| [&input.path, &input.sha256].map(|text| printable(text).into())).collect()
-}
-
-fn columns(report: &Checked) -> [Column; 3] {
-    let safe = report.safety().map_or("not looked at", wording::safety::verdict);
-    let looked = "Whether the plant keeps its requirements and keeps running: the question of desync verify.";
-    let strongest = wording::strongest_guarantees(report);
-    let (guaranteed, what) = match strongest.as_slice() {
-        [] => ("Nothing".to_owned(), "No guarantee applies.".to_owned()),
-        [(Require::Traces, methods), ..] => (format!("The same traces under {methods}"), "No new deadlock.".to_owned()),
-        [(_, methods)] => (format!("Bisimilar under {methods}"), "For buffers of any size.".to_owned()),
-        [(_, methods), (weaker, others), ..] => {
-            (format!("Bisimilar under {methods}"), format!("Under {others}, {}.", wording::kept(*weaker)))
-        }
+pub fn document(document: &Document) -> Value {
+    let mut blocks = document.page();
+    // The evidence comes first. The headline quotes the first remedy, and links to the rest.
+    blocks.sort_by_key(|block| match block {
+        Block::Remedies(_) | Block::NextStep(_) => 1,
+        Block::Warnings(_) | Block::Record(..) => 2,
+        _ => 0,
+    });
+    let mut page = Page {
+        has_tick: document.headline().is_some_and(|headline| headline.tone() == Tone::Good),
+        remedies: blocks.iter().find_map(|block| if let Block::Remedies(list) = block { Some(list) } else { None }),
+        has_open_story: false,
     };
-    let basis = match report.decided_by {
-        Some(technique) if technique.basis() == Basis::Conditions => {
-            format!("Decided by {}. {}", wording::technique(technique), confirmation(report))
+    context! {
+        command => document.command,
+        subject => document.subject.as_deref(),
+        heading => document.headline().map(|headline| headline.heading.as_str()),
+        blocks => blocks.iter().map(|block| page.block(block)).collect::<Vec<_>>(),
+        parts => document.parts.iter().map(part).collect::<Vec<_>>(),
+        options => document.options.as_deref(),
+        inputs => Serde(document.inputs),
+        footnote => document.footnote,
+    }
+}
+
+fn part(part: &Part) -> Value {
+    context! {
+        name => part.name.as_str(),
+        status => Serde(&part.status),
+        diff => part.diff.map(diff),
+        documents => part.documents.iter().map(document).collect::<Vec<_>>(),
+    }
+}
+
+fn diff(diff: &str) -> Value {
+    Serde(diff.lines().map(|line| (Tone::of_diff_line(line), line)).collect::<Vec<_>>()).into()
+}
+
+/// What the looks of a block depend on, beyond the block itself.
+struct Page<'a> {
+    /// Only a page whose verdict has a tick has ticks and green in its findings.
+    has_tick: bool,
+    remedies: Option<&'a List>,
+    /// The first story of the checklists is unfolded.
+    has_open_story: bool,
+}
+
+impl Page<'_> {
+    /// The name of its macro in `blocks.html`, and what that takes.
+    fn block(&mut self, block: &Block) -> Value {
+        let (kind, content): (_, Value) = match block {
+            Block::Headline(it) => (
+                "headline",
+                context! {
+                    tone => Serde(it.tone()),
+                    heading => it.heading.as_str(),
+                    gist => it.gist.as_str(),
+                    reasons => Serde(&it.reasons),
+                    aside => it.aside.as_ref().map(|aside| self.finding(aside)),
+                    way_out => self.remedies.map(|list| list.items[0].sentence.as_str()),
+                },
+            ),
+            Block::Highlights(all) => ("highlights", Serde(all).into()),
+            Block::Heading(title) => ("heading", title.as_str().into()),
+            Block::Paragraph(text) | Block::Remark(text) => ("paragraph", text.as_str().into()),
+            Block::Command(line) => ("confirmation", line.as_str().into()),
+            Block::NextStep(text) => ("next_step", text.as_str().into()),
+            Block::List(list) => ("list", Serde(list).into()),
+            Block::Remedies(list) => ("remedies", Serde(list).into()),
+            Block::Facts(all) => ("facts", Serde(all).into()),
+            Block::Table(rows) => ("table", Serde(rows).into()),
+            Block::Listing(title, states) => ("listing", context!(title => *title, states => Serde(states))),
+            Block::Finding(it) => ("finding", self.finding(it)),
+            Block::Criteria(it) => {
+                let entries: Vec<_> = it.entries.iter().map(|criterion| self.criterion(criterion)).collect();
+                ("criteria", context!(title => it.title, note => it.note, has_tick => self.has_tick, entries))
+            }
+            Block::Checklist(it) => ("checklist", self.checklist(it)),
+            Block::Overview(it) => ("overview", Serde(it).into()),
+            Block::Diff(lines) | Block::Manual(lines) => ("diff", diff(lines)),
+            Block::Warnings(all) => ("warnings", Serde(all).into()),
+            Block::Record(title, facts) => ("record", context!(title => *title, facts => Serde(facts))),
+        };
+        context!(kind, content)
+    }
+
+    fn finding(&self, finding: &Finding) -> Value {
+        let run = finding.steps();
+        context! {
+            id => finding.id,
+            tone => Serde(finding.tone),
+            is_muted => finding.tone == Tone::Good && !self.has_tick,
+            title => finding.title.as_str(),
+            story => finding.story.as_str(),
+            remedy => finding.remedy.as_deref(),
+            sequence => Serde(run.map(|run| sequence::draw(run, finding.last_step))),
+            in_lockstep => Serde(finding.in_lockstep.zip(run).map(|(replayed, run)| in_lockstep::view(replayed, run))),
+            graph => Serde(finding.graph.map(|(around, _)| graph::draw(around))),
+            component => finding.graph.and_then(|(_, component)| component).map(text::name),
         }
-        Some(technique) => format!("Decided by {}.", wording::technique(technique)),
-        None => "Neither proved nor refuted.".to_owned(),
-    };
-    [
-        Column { label: "The result", answer: wording::capital(wording::verdict(report.verdict)), detail: basis },
-        Column { label: "Safety", answer: wording::capital(safe), detail: looked.to_owned() },
-        Column { label: "The conditions guarantee", answer: guaranteed, detail: what },
-    ]
-}
-
-fn confirmation(report: &Checked) -> &'static str {
-    let any = |outcome| report.searches.iter().any(|search| search.outcome == outcome);
-    if any(SearchOutcome::Violation) {
-        ""
-    } else if any(SearchOutcome::Complete) {
-        "A complete exploration confirms it."
-    } else if report.searches.is_empty() {
-        "Nothing was explored."
-    } else {
-        "Exploration agrees as far as it went."
     }
-}
 
-pub fn finding(finding: Finding) -> FindingView {
-    FindingView {
-        id: printable(finding.id).into(),
-        tone: finding.tone,
-        mark: finding.tone.mark(),
-        title: finding.title,
-        story: finding.story,
-        remedy: finding.remedy,
-        sequence: finding.run.filter(|run| !run.steps.is_empty()).map(sequence::draw),
-        in_lockstep: finding.in_lockstep.zip(finding.run).map(|(replayed, run)| in_lockstep::view(replayed, run)),
-        graph: finding.graph.map(graph::draw),
+    fn criterion(&self, criterion: &Criterion) -> Value {
+        context! {
+            finding => self.finding(&criterion.finding),
+            badge => criterion.badge,
+            meaning => criterion.meaning.as_str(),
+            open => criterion.finding.prominence == Prominence::Lead,
+        }
     }
-}
 
-fn condition(report: &Checked, result: &ConditionResult) -> ConditionView {
-    ConditionView {
-        finding: finding(outline::condition(report, result)),
-        from_paper: result.from_paper,
-        meaning: catalogue::page(result.id.id())
-            .map(|page| text::from_markdown(&page.opening("What it means")))
-            .unwrap_or_default(),
-        component: result.witness.as_ref().and_then(|witness| witness.component.as_deref()).map(text::name),
-        open: outline::culprit(report) == Some(result.id),
+    fn checklist(&mut self, checklist: &Checklist) -> Value {
+        let (mut groups, mut census) = (Vec::new(), Vec::new());
+        for group in checklist.groups() {
+            let (mut entries, status): (Vec<_>, _) = (group.iter().collect(), &group[0].status);
+            if checklist.noun.is_some() {
+                census.push(format!("{} {status}", number(group.len())));
+                // The shortest story is the one to read first.
+                entries.sort_by_key(|entry| entry.finding.run.map_or(0, |run| run.steps.len()));
+            }
+            let mut rows: Vec<_> =
+                entries.iter().enumerate().map(|(index, entry)| self.row(entry, index < MOST_DIAGRAMS)).collect();
+            // A fold for one or two rows would hide more than it saves.
+            let folded = if rows.len() > MOST_IN_VIEW + 2 { rows.split_off(MOST_IN_VIEW) } else { Vec::new() };
+            let more = count(folded.len(), &format!("more {status} {}", checklist.noun.unwrap_or("row")));
+            groups.push(context!(rows, folded, more));
+        }
+        context!(title => checklist.title, census => census.join(", "), groups, note => checklist.note)
+    }
+
+    fn row(&mut self, entry: &Entry, has_room: bool) -> Value {
+        let (name, finding) = (text::name(entry.name), &entry.finding);
+        let told = || Finding { run: finding.run.filter(|_| has_room), ..finding.clone() };
+        let story = (finding.tone == Tone::Bad).then(|| self.finding(&told()));
+        let open = story.is_some() && !std::mem::replace(&mut self.has_open_story, true);
+        context! {
+            reference => if plain(&entry.reference) == name { "" } else { entry.reference.as_str() },
+            name,
+            tone => Serde(finding.tone),
+            status => entry.status.as_str(),
+            abridged => finding.run.is_some() && !has_room,
+            story,
+            open,
+        }
     }
 }

@@ -4,7 +4,7 @@ use anstyle::{AnsiColor, Style};
 use comfy_table::{ColumnConstraint, ContentArrangement, ContentLineStyle, LineStyle, Table, TableStyle, Width};
 use unicode_width::UnicodeWidthStr;
 
-use crate::report::outline::Tone;
+use crate::report::document::{self, Emphasis, Tone};
 use crate::report::{Context, text};
 
 /// For a file or a pipe, and the most on any terminal, since longer lines are hard to read.
@@ -32,6 +32,16 @@ pub fn colour(tone: Tone) -> Style {
     }
 }
 
+pub fn style(emphasis: Emphasis) -> Style {
+    match emphasis {
+        Emphasis::Plain => PLAIN,
+        Emphasis::Quiet => DIM,
+        Emphasis::Strong => BOLD,
+        Emphasis::Alarm => colour(Tone::Bad).bold(),
+        Emphasis::Toned(tone) => colour(tone),
+    }
+}
+
 #[derive(Clone, Default)]
 pub struct Cell {
     /// All of it, for where there are no columns.
@@ -51,6 +61,12 @@ impl Cell {
         let line = |line: &str| text::words(line).into_iter().map(unbreakable).collect::<Vec<_>>().join(" ");
         let lines: Vec<String> = lines.into_iter().map(|text| text.as_ref().to_owned()).collect();
         Self { sentence: lines.join(" "), lines: lines.iter().map(|text| line(text)).collect(), style }
+    }
+}
+
+impl From<&document::Cell> for Cell {
+    fn from(cell: &document::Cell) -> Self {
+        Self::lines(&cell.lines, style(cell.emphasis))
     }
 }
 
@@ -109,12 +125,6 @@ impl Page {
         for line in text::wrap(text, self.width - indent) {
             let line = std::mem::replace(&mut margin, " ".repeat(indent)) + &self.paint(&line, style);
             self.push(&line);
-        }
-    }
-
-    pub fn labelled(&mut self, label: &str, lines: &[String]) {
-        for (index, line) in lines.iter().enumerate() {
-            self.hanging(&[(&format!("{:13}", if index == 0 { label } else { "" }), DIM)], line, PLAIN);
         }
     }
 

@@ -3,26 +3,65 @@
 use anstyle::Style;
 
 use super::page::{BOLD, Cell, DIM, PLAIN, Page, colour};
-use crate::analysis::findings::{ModelSummary, Run};
-use crate::model::{Controller, Side};
-use crate::report::outline::Tone;
+use crate::analysis::findings::Run;
+use crate::model::Side;
+use crate::report::document::Tone;
 use crate::report::story::{Act, Scene, Story, verb};
 use crate::report::text::{bare, clip, quoted};
+use crate::report::wording::count;
 
+/// So many different runs of one document get a table. The others are told by their last steps.
+const MOST_TABLES: usize = 2;
+const LAST_STEPS: usize = 6;
 const MOST_STEPS: usize = 30;
 const MOST_IN_A_CELL: usize = 3;
 /// The state of a product has the names of all its parts, so it is cut to this share of the page.
 const STATE_PERCENT: usize = 40;
 
-pub fn write(page: &mut Page, run: &Run, model: &ModelSummary) {
+/// The runs of one document, in their order.
+pub struct Runs<'a> {
+    is_composed: [bool; 2],
+    /// That of the finding before.
+    previous: Option<&'a Run>,
+    tables: usize,
+}
+
+impl<'a> Runs<'a> {
+    pub fn new(is_composed: [bool; 2]) -> Self {
+        Self { is_composed, previous: None, tables: 0 }
+    }
+
+    /// Writes the run of the next finding, if it has one.
+    pub fn write(&mut self, page: &mut Page, run: Option<&'a Run>) {
+        let previous = std::mem::replace(&mut self.previous, run);
+        let Some(run) = run else { return };
+        if !run.steps.is_empty() && previous.is_some_and(|previous| previous.steps == run.steps) {
+            page.paragraph(4, "The run is the one above.", PLAIN);
+        } else if self.tables < MOST_TABLES {
+            table(page, run, |side| self.is_composed[side as usize]);
+            self.tables += 1;
+        } else {
+            page.paragraph(4, &last_steps(run), PLAIN);
+        }
+    }
+}
+
+fn last_steps(run: &Run) -> String {
+    let story = Story::new(run, usize::MAX / 2);
+    let steps: Vec<_> = story.scenes.iter().filter(|scene| matches!(scene.act, Act::Step(..))).collect();
+    let last = &steps[steps.len().saturating_sub(LAST_STEPS)..];
+    let mut sentences: Vec<String> = last.iter().map(|scene| story.caption(scene)).collect();
+    if run.steps.len() > last.len() {
+        sentences.insert(0, format!("After {}:", count(run.steps.len() - last.len(), "step")));
+    }
+    sentences.join(" ")
+}
+
+fn table(page: &mut Page, run: &Run, named: impl Fn(Side) -> bool) {
     let story = Story::new(run, MOST_STEPS);
     if let (Act::Start, Some(start)) = (&story.scenes[0].act, story.start()) {
         page.paragraph(4, &start, DIM);
     }
-    let named = |side| match side {
-        Side::Supervisor => model.supervisor_components > 1 || model.origin.controller == Controller::Tracking,
-        Side::Plant => model.plant_components > 1,
-    };
     let mut rows = vec![["step", "supervisor", "buffers", "plant"].map(|title| Cell::new(title, BOLD)).to_vec()];
     for scene in &story.scenes {
         let side = |side| Cell::lines(doings(&story, scene, side, named(side), page), style(scene));

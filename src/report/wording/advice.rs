@@ -7,7 +7,7 @@ use super::verdict::property;
 use crate::analysis::findings::{Advice, Change, LinkKind, Recommendation, Safety, SafetyNote, Stalling};
 use crate::model::Buffer;
 use crate::report::Context;
-use crate::report::outline::Tone;
+use crate::report::document::Tone;
 use crate::report::text::quoted;
 use crate::safety::FaultKind;
 

@@ -3,24 +3,22 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use serde::Serialize;
-
-use super::wording::{count, number, some_of, trace};
 use crate::analysis::findings::{BufferSize, SizeKind};
+use crate::report::document::{Emphasis, Fact, Tone};
+use crate::report::wording::{count, number, some_of, trace};
 
 const MOST_ROWS: usize = 12;
+/// So many channels a row names in the full edition.
+pub const NAMES_IN_FULL: usize = 24;
 
-#[derive(Debug, PartialEq, Serialize)]
-pub struct SizeRow {
-    /// Such as "2 messages" or "no limit".
-    pub size: String,
-    /// The channels, and for one that grows without end the cycle that fills it.
-    pub channels: String,
-    pub unbounded: bool,
+/// The same rows as [`facts`], under one label.
+pub fn in_one_fact(buffers: &[BufferSize], names: usize) -> Fact {
+    let rows = facts(buffers, names).into_iter().map(|row| format!("{}: {}", row.label, row.lines.concat()));
+    Fact::lines("Buffers", rows.collect())
 }
 
 /// The most demanding first. Each row names about `names` channels and counts the rest.
-pub fn rows(buffers: &[BufferSize], names: usize) -> Vec<SizeRow> {
+pub fn facts(buffers: &[BufferSize], names: usize) -> Vec<Fact> {
     let mut groups: BTreeMap<_, Vec<&BufferSize>> = BTreeMap::new();
     for buffer in buffers {
         let rank = match buffer.kind {
@@ -42,12 +40,13 @@ pub fn rows(buffers: &[BufferSize], names: usize) -> Vec<SizeRow> {
     if shown < groups.len() {
         let rest: usize = groups[shown..].iter().map(Vec::len).sum();
         let channels = format!("{}; the JSON output lists them all", count(rest, "more channel"));
-        rows.push(SizeRow { size: "…".to_owned(), channels, unbounded: false });
+        rows.push(Fact::new("…", channels));
     }
     rows
 }
 
-fn row(group: &[&BufferSize], names: usize, only: bool) -> SizeRow {
+/// The size, the channels, and for one that grows without end the cycle that fills it.
+fn row(group: &[&BufferSize], names: usize, only: bool) -> Fact {
     let first = group[0];
     let size = match (first.kind, first.size) {
         (SizeKind::Unbounded, _) => "unbounded".to_owned(),
@@ -65,5 +64,6 @@ fn row(group: &[&BufferSize], names: usize, only: bool) -> SizeRow {
         let sender = first.direction.sender();
         channels += &format!(", as the {sender} can repeat {} without waiting{others}", trace(cycle));
     }
-    SizeRow { size, channels, unbounded: first.kind == SizeKind::Unbounded }
+    let emphasis = if first.kind == SizeKind::Unbounded { Emphasis::Toned(Tone::Caution) } else { Emphasis::Quiet };
+    Fact { emphasis, ..Fact::new(&size, channels) }
 }

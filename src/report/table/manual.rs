@@ -1,28 +1,13 @@
-//! The text of `explain`.
+//! A page of our own Markdown, wrapped for the terminal.
 
 use super::page::{BOLD, FULL_WIDTH, PLAIN, Page};
-use crate::report::{Context, catalogue, text};
+use crate::report::text;
 
 const FENCE: &str = "```";
 
-pub fn conditions(context: &Context) -> String {
-    let mut page = Page::new(context);
-    for (title, entries) in catalogue::CHAPTERS {
-        page.paragraph(0, title, BOLD);
-        let width = entries.iter().map(|entry| entry.id.len()).max().unwrap_or_default();
-        for entry in entries {
-            page.hanging(&[(&format!("  {:width$}  ", entry.id), BOLD)], entry.summary(), PLAIN);
-        }
-        page.gap();
-    }
-    page.paragraph(0, "For one page in full, run: desync explain ID", PLAIN);
-    page.finish()
-}
-
-pub fn condition(condition: catalogue::Page, context: &Context) -> String {
-    let mut page = Page::new(context);
+pub fn write(page: &mut Page, markdown: &str) {
     let mut in_code = false;
-    for line in lines(condition.markdown, page.width < FULL_WIDTH) {
+    for line in lines(markdown, page.width < FULL_WIDTH) {
         in_code ^= line.starts_with(FENCE);
         match line.strip_prefix("- ") {
             _ if in_code => page.paragraph(0, &text::bare(&line), PLAIN),
@@ -30,7 +15,6 @@ pub fn condition(condition: catalogue::Page, context: &Context) -> String {
             None => page.paragraph(0, &line, if line.starts_with('#') { BOLD } else { PLAIN }),
         }
     }
-    page.finish()
 }
 
 /// The pages are wrapped for the full width. To `rewrap` one, each paragraph or item becomes a single line.
