@@ -46,14 +46,16 @@ mod corpus;
 mod design;
 mod export;
 mod formats;
-mod guarded;
+mod listing;
 mod model;
 mod repair;
 mod report;
 mod safety;
 mod search;
+mod semantics;
 mod symbolic;
 mod synthesis;
+mod system;
 #[cfg(test)]
 mod testing;
 mod unfold;

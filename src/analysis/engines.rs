@@ -17,7 +17,7 @@ impl Engine {
         match self {
             Self::Auto => Form::Any,
             Self::Explicit | Self::Modular => Form::Automata,
-            Self::Symbolic => Form::Guarded,
+            Self::Symbolic => Form::Diagrams,
         }
     }
 
@@ -30,7 +30,7 @@ impl Engine {
     }
 
     pub(super) fn is_symbolic_for(self, model: &Loaded) -> bool {
-        self == Self::Symbolic || self == Self::Auto && model.prefers_guarded()
+        self == Self::Symbolic || self == Self::Auto && model.prefers_diagrams()
     }
 }
 
@@ -46,7 +46,7 @@ pub fn check_loaded(model: &Loaded, options: &CheckOptions, limits: &Limits) -> 
     if !options.engine.is_symbolic_for(model) {
         return super::check(model.automata(limits)?, options, limits);
     }
-    let mut report = match symbolic::check(&*model.guarded()?, options, limits) {
+    let mut report = match symbolic::check(&model.system(), options, limits) {
         Err(Failure::Input(_)) if let Some(automata) = second_chance(model, options.engine, limits) => {
             return super::check(automata, options, limits);
         }
@@ -71,7 +71,7 @@ pub fn verify_loaded(model: &Loaded, options: &VerifyOptions, limits: &Limits) -
     if !options.engine.is_symbolic_for(model) {
         return super::verify(model.automata(limits)?, options, limits);
     }
-    let mut found = match symbolic::verify(&*model.guarded()?, options, limits) {
+    let mut found = match symbolic::verify(&model.system(), options, limits) {
         Err(Failure::Input(_)) if let Some(automata) = second_chance(model, options.engine, limits) => {
             return super::verify(automata, options, limits);
         }

@@ -18,7 +18,7 @@ pub fn standing(
 ) -> Result<(Standing, Option<Limit>), Failure> {
     let options = CheckOptions { method, require: Require::Traces, ..options.clone() };
     if options.engine.is_symbolic_for(model) {
-        return Ok((super::symbolic::standing(&*model.guarded()?, &options, limits)?, limits.monitor.stopped()));
+        return Ok((super::symbolic::standing(&model.system(), &options, limits)?, limits.monitor.stopped()));
     }
     let model = model.automata(limits)?;
     on_the_pool(|| {

@@ -60,7 +60,7 @@ impl Alphabets {
             [Role::Plant, Role::Supervisor, Role::Specification].map(|role| Mentions::of(role, parts, events));
         let specifies = |Part { unfolded, .. }: &&Part| {
             unfolded.automata.iter().any(|(role, _)| *role == Some(Role::Specification))
-                || unfolded.watchers.iter().any(|watcher| watcher.kind == Some(RequirementKind::Specification))
+                || unfolded.watchers.iter().any(|watcher| watcher.kind == RequirementKind::Specification)
         };
         let specification_files = parts.iter().filter(specifies).count();
         Self {

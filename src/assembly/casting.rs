@@ -1,8 +1,12 @@
 //! Says where the supervisor comes from, which roles take part in the loop, and which only watch.
 
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashSet;
+
 use super::request::ModelFiles;
 use super::roles::{Read, about, roles_of};
-use crate::design::Design;
+use crate::design::{Design, MachineId};
 use crate::formats::Format;
 use crate::model::{Doubt, InputError, Role, Warning};
 use crate::unfold::Needs;
@@ -40,7 +44,8 @@ impl Read {
             let left_out = items.iter().filter(|item| item.role == Some(Role::Specification));
             warnings.extend(about(left_out, |automata| Doubt::AutomataLeftOut { taken: in_loop.clone(), automata }));
         }
-        CastFile { format: self.format, design: self.design, needs: Needs { in_loop, ..Needs::default() } }
+        let needs = Needs { in_loop, ..Needs::default() };
+        CastFile { format: self.format, design: self.design, needs, copies: BTreeSet::new() }
     }
 }
 
@@ -55,6 +60,8 @@ pub struct CastFile {
     pub format: Format,
     pub design: Design,
     pub needs: Needs,
+    /// The machines of its network that are copies of the plant in another file.
+    pub copies: BTreeSet<MachineId>,
 }
 
 pub fn cast(
@@ -103,9 +110,11 @@ pub fn cast(
             in_loop: taken.iter().copied().filter(is_in_loop).collect(),
             watched: taken.iter().copied().filter(|role| watched.contains(role)).collect(),
             watches_markings: purpose == Purpose::Requirements,
-            synthesis: mode == Mode::Synthesised,
         };
-        CastFile { format: file.format, design: file.design, needs }
+        let machines = (0..).map(MachineId).zip(file.design.network.iter().flat_map(|network| &network.machines));
+        let real: FxHashSet<&str> = file.taken.iter().filter(|it| it.role == Some(Role::Plant)).map(|it| &*it.name).collect();
+        let copies = machines.filter(|(_, it)| it.role == Some(Role::Plant) && !real.contains(&*it.name));
+        CastFile { format: file.format, copies: copies.map(|it| it.0).collect(), design: file.design, needs }
     };
     Ok(Cast { mode, files: files.into_iter().map(cast_file).collect() })
 }

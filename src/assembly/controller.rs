@@ -8,28 +8,18 @@ use super::events::Events;
 use super::parts::Joined;
 use super::request::ModelFiles;
 use super::requirements;
-use crate::guarded::outline::future_supervisor;
-use crate::model::{Automaton, Controller, EventId, Input, InputError, Model, Origin, StateId};
-use crate::search::Limits;
-use crate::synthesis;
-
-/// When a supervisor that is to be synthesised is.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Synthesis {
-    Now,
-    /// The specifications stay in the controller, beside a stand-in.
-    Later,
-}
+use crate::listing::enforcing;
+use crate::model::{Automaton, Controller, EventId, Input, InputError, Model, Origin, RequirementKind, Role};
+use crate::system::outline::{Original, Outlines, future_supervisor};
 
 /// Each side learns here what to do with an event that it never mentions (`docs/formats.md`, "The controller").
 pub fn choose(
     mut joined: Joined,
     (events, alphabets): (Events, &Alphabets),
     request: &ModelFiles,
-    (mode, synthesis): (Mode, Synthesis),
+    mode: Mode,
     inputs: Vec<Input>,
-    limits: &Limits,
-) -> Result<Model, InputError> {
+) -> Result<(Model, Outlines), InputError> {
     let is_process = alphabets.supervisor_is_process();
     let controller = request.controller.unwrap_or(if is_process { Controller::AsGiven } else { Controller::Tracking });
     let tracks = controller == Controller::Tracking;
@@ -53,16 +43,12 @@ pub fn choose(
     }
 
     let unmentioned = only(&in_plant, &in_supervisors);
-    if synthesised && synthesis == Synthesis::Later {
+    if synthesised {
         let (place, known) = (&own.first().unwrap_or(&plant[0]).place, known_to(&plant));
-        let supervisor =
-            future_supervisor(place, &events.ids().filter(|event| known[event.index()]).collect::<Vec<_>>());
-        joined.supervisors = vec![Arc::new(supervisor)];
-        own.extend(joined.supervisors.clone());
-    } else if synthesised {
-        let problem = synthesis::Problem { events: &events.events, plant: &plant, specifications: &own };
-        own = vec![Arc::new(synthesis::supervisor(&problem, limits)?)];
-        joined.supervisors.clone_from(&own);
+        let supervisor = future_supervisor(place, &events.ids().filter(|it| known[it.index()]).collect::<Vec<_>>());
+        joined.outlines.add(&supervisor, Original::Synthesised, Some(Role::Supervisor));
+        joined.supervisors = vec![supervisor.clone()];
+        own.push(supervisor);
     } else if is_process {
         // Without a copy or a specification that knows them, they are blocked as it is.
         let blocked = unmentioned.iter().copied().filter(|event| tracks || in_control[event.index()]);
@@ -76,20 +62,15 @@ pub fn choose(
     let origin = Origin { inputs, controller, synthesised, controllable, observe_all, enforce_specs, deploy: None };
     let tracked = if tracks { (0..plant.len()).collect() } else { Vec::new() };
     let model = Model::new(events.events, plant, own, tracked, origin);
-    Ok(Model { required_process: joined.required_process, requirements, markings: joined.markings, ..model })
-}
-
-/// A specification as a part of the controller, which keeps out of its forbidden states.
-pub fn enforcing(specification: &Arc<Automaton>) -> Result<Arc<Automaton>, InputError> {
-    if specification.state(StateId::INITIAL).forbidden {
-        let message = format!("the model has no initial state: `{}` forbids it", specification.name);
-        return Err(InputError::at(specification.place.clone(), message, "check the initial locations and values"));
-    }
-    Ok(if specification.has_forbidden_states() {
-        Arc::new(specification.without_forbidden_states())
-    } else {
-        specification.clone()
-    })
+    let lacks_free_events = joined.has_strangers && !alphabets.plant_blocks_the_rest;
+    let stated = requirements.iter().filter(|it| it.kind == RequirementKind::Specification).count();
+    // Where the plant blocks the events that only a specification knows, enforcing it would give them numbers.
+    let can_enforce_specs = tracks
+        && stated > joined.specifications.len()
+        && joined.required_process.is_none()
+        && (lacks_free_events || !joined.has_strangers);
+    let required_process = joined.required_process;
+    Ok((Model { required_process, requirements, lacks_free_events, can_enforce_specs, ..model }, joined.outlines))
 }
 
 fn free(events: &Events, event: EventId) -> Arc<Automaton> {

@@ -5,9 +5,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::controller::enforcing;
 use super::request::ModelFiles;
-use super::roles;
+use super::{alone, roles};
 use crate::design::DeclaredEvent;
 use crate::formats::{Files, Format, Library, SupervisorFormat};
 use crate::model::{
@@ -15,11 +14,13 @@ use crate::model::{
     Warning, nearest,
 };
 use crate::search::Limits;
-use crate::unfold;
+use crate::listing::enforcing;
+use crate::system::outcomes::Split;
 
+/// The model's responses were split into their outcomes by `splits`, and so are the supervisor's.
 pub fn add(
     model: &mut Model,
-    path: &Path,
+    (path, splits): (&Path, &[Split]),
     files: &dyn Files,
     limits: &Limits,
     warnings: &mut Vec<Warning>,
@@ -28,15 +29,17 @@ pub fn add(
     let mut library = Library::new(files, limits);
     let request = ModelFiles { supervisor: vec![path.to_owned()], ..ModelFiles::default() };
     let mut doubts = Vec::new();
-    let file = roles::read(&request, &mut library, &mut doubts)?
+    let mut file = roles::read(&request, &mut library, &mut doubts)?
         .remove(0)
         .into_controller(model.origin.enforce_specs, warnings);
     // The file may hold the plant too, which the model gives.
     let is_news = |doubt: &Doubt| !matches!(doubt, Doubt::NoMarkedState { .. } | Doubt::AutomataLeftOut { .. });
     warnings.extend(doubts.into_iter().filter(|warning| is_news(&warning.doubt)));
-    let unfolded = unfold::unfold(file.design, &file.needs, limits, warnings)?;
+    splits.iter().for_each(|split| split.apply(&mut file.design));
+    let format = file.format;
+    let unfolded = alone::unfold(file, limits, warnings)?;
 
-    let mut names = Names::new(model, file.format);
+    let mut names = Names::new(model, format);
     let mut own = Vec::new();
     for (role, automaton) in &unfolded.automata {
         let mut numbers = FxHashMap::default();
@@ -49,8 +52,8 @@ pub fn add(
     let acknowledged = names.acknowledged;
     let place = own[0].place.clone();
     // A process never does what it does not mention, and a TCT supervisor sends no such command. The rest is free.
-    if file.format != Format::Tcp {
-        let is_free = |event| file.format != Format::Tct || model.direction(event) == Direction::Response;
+    if format != Format::Tcp {
+        let is_free = |event| format != Format::Tct || model.direction(event) == Direction::Response;
         let unknown: Vec<EventId> =
             model.event_ids().filter(|&event| is_free(event) && !own.iter().any(|it| it.knows(event))).collect();
         let commands = unknown.iter().filter(|&&event| model.direction(event) == Direction::Command);

@@ -10,13 +10,16 @@ use crate::model::{
     Automaton, Direction, Doubt, Event, EventId, InputError, Place, Role, Stranger, Warning, event_list, nearest,
     quoted,
 };
+use crate::system::outline::Original;
 use crate::unfold::Unfolded;
 
 /// One file's share of the model.
 pub struct Part {
     pub format: Format,
     pub unfolded: Unfolded,
-    /// A controller reads the plant's state, and its stand-in does not show the events by which it follows that.
+    /// What each outline among the automata stands for, by its index.
+    pub originals: FxHashMap<usize, Original>,
+    /// A controller reads the plant's state, and its outline does not show the events by which it follows that.
     pub reads_plant: bool,
 }
 

@@ -1,46 +1,52 @@
-//! A model as automata, as a guarded system, or as both: whichever its size calls for.
+//! A system that is ready for analysis, with the automata that it is compiled to when an engine asks for them.
 
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
 use super::casting::{Mode, Purpose};
+use super::deployed;
 use super::events::Watched;
+use super::examination::{ClosedLoop, Effort, Examined, Use};
 use super::request::ModelFiles;
-use super::source::{Source, with_deployed};
-use super::symbolic::{Built, Order};
+use super::source::{Source, warned};
 use crate::formats::Files;
-use crate::guarded::System;
+use crate::listing::{self, Supervision};
 use crate::model::{InputError, Limit, Model, Origin, Warning};
 use crate::search::Limits;
+use crate::system::{Starts, System};
 
 /// The largest closed loop, or product under synthesis, that is listed unasked.
 pub const LISTED_STATES: usize = 2_000_000;
-/// With at most so many valuations, a model is listed without a look at its diagrams.
-const FEW_VALUATIONS: f64 = 100_000.0;
+/// Up to so many states, listing them is quick, and tells more than the diagrams do.
+const LISTED_FIRST: usize = 30_000;
+/// With at most so many valuations, a model is listed without a look at the size of its closed loop.
+const FEW_VALUATIONS: f64 = 30_000.0;
 /// Automata that list more transitions than this make diagrams that cost more than they save.
 const MANY_TRANSITIONS: usize = 50_000;
 /// The steps that the diagrams get before listing has had its turn.
 const FIRST_STEPS: u64 = 40_000_000;
 
-/// The form in which a model is wanted.
+/// The engines that a model is made ready for. It means the same to all.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Form {
     Any,
     Automata,
-    Guarded,
+    Diagrams,
 }
 
 /// A plant and a supervisor, ready for analysis.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Loaded {
+    system: System,
+    /// Unset for a system that is its own automata.
     automata: OnceLock<Result<Model, InputError>>,
-    guarded: Option<System>,
-    /// For as long as the automata may yet have to be made.
-    source: Option<Source>,
-    /// The automata are too many, or cannot be had.
-    prefers_guarded: bool,
-    /// How to load it for `verify` and `repair`, where this form lacks what bears on safety.
+    supervision: Supervision,
+    /// The most states that synthesis may list.
+    max_states: Option<usize>,
+    /// The diagrams cost less than listing would.
+    prefers_diagrams: bool,
+    /// How to load it for `verify` and `repair`, where it lacks events that bear on safety.
     for_safety: Option<Box<(Source, Form)>>,
 }
 
@@ -52,32 +58,29 @@ pub fn open(
     limits: &Limits,
 ) -> Result<Loaded, InputError> {
     let limits = &request.limits(limits);
-    let source = Source::read(request, files, purpose, limits)?;
+    let mut source = Source::read(request, files, purpose, limits)?;
     if let Some(path) = &request.deploy {
-        let model = Source { watched: Watched::Freed, ..source }.open(Form::Automata, limits)?.into_automata(limits)?;
-        return with_deployed(model, path, files, limits).map(Loaded::from);
+        source.watched = Watched::Freed;
+        let mut model = source.load(Form::Automata, Use::Analysis, limits)?.0.into_automata(limits)?;
+        let warnings = std::mem::take(&mut model.warnings);
+        let deploy = |warnings: &mut _| deployed::add(&mut model, (path, &source.splits), files, limits, warnings);
+        model.warnings = warned(warnings, deploy)?.1;
+        return Ok(model.into());
     }
-    let has_goal = source.goal().is_some();
-    let spare = (has_goal || source.has_watchers()).then(|| Source { watched: Watched::Freed, ..source.clone() });
+    let spare = source.has_watchers().then(|| Source { watched: Watched::Freed, ..source.clone() });
     let mut loaded = source.open(form, limits)?;
-    if purpose == Purpose::Requirements && loaded.outline().is_unfit_for_safety() {
-        let form = if has_goal && form == Form::Any { Form::Guarded } else { form };
+    if purpose == Purpose::Requirements && loaded.outline().lacks_free_events {
         loaded.for_safety = spare.map(|source| Box::new((source, form)));
     }
     Ok(loaded)
 }
 
-/// Whether the diagrams may succeed where listing ended with `error`.
-fn is_for_diagrams(error: &InputError) -> bool {
-    error.is_for_diagrams || matches!(error.limit, Some(Limit::States | Limit::Memory))
-}
-
 impl Source {
-    fn open(self, form: Form, limits: &Limits) -> Result<Loaded, InputError> {
-        if self.is_plain() && form != Form::Guarded {
-            return self.unfold(limits).map(Loaded::from);
+    pub(super) fn open(mut self, form: Form, limits: &Limits) -> Result<Loaded, InputError> {
+        if self.is_plain() {
+            return Ok(Loaded::new(self.into_system(limits)?, Supervision::AsGuards));
         }
-        self.load(form, true, limits).map(|loaded| loaded.0)
+        Ok(self.load(form, Use::Analysis, limits)?.0)
     }
 
     /// Whether some requirement stands outside the loop.
@@ -107,77 +110,68 @@ impl Source {
         valuations <= FEW_VALUATIONS || transitions > MANY_TRANSITIONS || designs().any(|it| it.processes.is_some())
     }
 
-    /// Without `guards`, only the size of a synthesised closed loop is of use, which comes too if diagrams found it.
+    /// Also gives the size of the closed loop, if the diagrams found it.
     pub(super) fn load(
-        mut self,
+        &mut self,
         form: Form,
-        guards: bool,
+        wanted: Use,
         limits: &Limits,
-    ) -> Result<(Loaded, Option<Built>), InputError> {
-        let full = Order { guards, steps: u64::MAX };
-        if form == Form::Guarded {
-            return self.build(full, limits).map(|built| self.beside(built, false, limits));
-        }
-        let mut first = None;
-        if form == Form::Any && !self.suits_listing() {
-            match self.build(Order { guards, steps: FIRST_STEPS }, limits) {
-                Ok(built) => return Ok(self.beside(built, guards, limits)),
-                Err(error) => first = Some(error).filter(|error| error.limit != Some(Limit::States)),
-            }
-        }
-        let refusal = match self.clone().unfold(limits) {
-            Ok(model) => return Ok((model.into(), None)),
-            Err(error) if !is_for_diagrams(&error) || limits.monitor.stopped().is_some() => return Err(error),
-            Err(error) if form == Form::Automata && error.limit.is_some() => return Err(error),
-            Err(error) => error,
+    ) -> Result<(Loaded, Option<ClosedLoop>), InputError> {
+        let mut effort = match form {
+            Form::Diagrams => Effort::Full,
+            Form::Any if !self.suits_listing() => Effort::Steps(FIRST_STEPS),
+            Form::Any | Form::Automata => Effort::None,
         };
-        let events = self.event_count();
-        let built = first.map_or_else(|| self.build(full, limits), Err)?;
-        // Once its nondeterministic responses are split, it may unfold after all.
-        if self.event_count() > events {
-            return Ok(self.beside(built, guards, limits));
+        loop {
+            let Examined { system, closed_loop } = self.examine(effort, wanted, limits)?;
+            let explored = closed_loop.as_ref().map(|it| it.explored.small().unwrap_or(usize::MAX));
+            let is_large = explored.is_some_and(|it| it > LISTED_FIRST.min(limits.max_states.unwrap_or(usize::MAX)));
+            // Synthesis state by state keeps only the marking within reach.
+            let needs_guards = system.outline.origin.synthesised && !system.goals.is_empty();
+            let prefers_diagrams = match form {
+                Form::Any => is_large || needs_guards || matches!(system.starts, Starts::Several(..)),
+                Form::Automata => matches!(system.starts, Starts::Several(..)),
+                Form::Diagrams => true,
+            };
+            let has_guards = system.supervisor.is_some() && (prefers_diagrams || needs_guards);
+            let supervision = if has_guards { Supervision::AsGuards } else { Supervision::Synthesised };
+            let mut loaded = Loaded { prefers_diagrams, max_states: self.request.max_states, ..Loaded::new(system, supervision) };
+            match (!prefers_diagrams).then(|| loaded.automata(limits).map(drop)) {
+                // The model is sound, and only its size stands in the way.
+                Some(Err(error)) if form == Form::Any && error.is_about_size() && limits.monitor.stopped().is_none() => {
+                    if closed_loop.is_none() {
+                        effort = Effort::Full;
+                        continue;
+                    }
+                    (loaded.prefers_diagrams, loaded.supervision) = (true, Supervision::AsGuards);
+                }
+                Some(Err(error)) => return warned(loaded.system.outline.warnings, |_| Err(error)).map(|it| it.0),
+                Some(Ok(())) | None => {}
+            }
+            return Ok((loaded, closed_loop));
         }
-        Ok(self.with(built, OnceLock::from(Err(refusal))))
     }
+}
 
-    fn event_count(&self) -> usize {
-        self.cast.files.iter().map(|file| file.design.events.len()).sum()
-    }
-
-    /// Adds the automata, if they are wanted and few enough.
-    fn beside(self, built: Built, wants_automata: bool, limits: &Limits) -> (Loaded, Option<Built>) {
-        let is_small =
-            built.explored.small().is_some_and(|states| states <= limits.max_states.unwrap_or(LISTED_STATES));
-        let automata = OnceLock::new();
-        if wants_automata && is_small {
-            automata.get_or_init(|| self.clone().unfold(limits));
-        }
-        self.with(built, automata)
-    }
-
-    fn with(self, built: Built, automata: OnceLock<Result<Model, InputError>>) -> (Loaded, Option<Built>) {
-        let prefers_guarded = automata.get().is_none_or(Result::is_err);
-        let source = automata.get().is_none().then_some(self);
-        (
-            Loaded { automata, guarded: Some(built.system.clone()), source, prefers_guarded, for_safety: None },
-            Some(built),
-        )
+impl InputError {
+    /// Whether listing gave up, where diagrams may not.
+    pub(crate) fn is_about_size(&self) -> bool {
+        self.is_unlistable || matches!(self.limit, Some(Limit::States | Limit::Memory))
     }
 }
 
 impl From<Model> for Loaded {
     fn from(model: Model) -> Self {
-        Self {
-            automata: OnceLock::from(Ok(model)),
-            guarded: None,
-            source: None,
-            prefers_guarded: false,
-            for_safety: None,
-        }
+        Self::new(System::of_tables(model, Default::default()), Supervision::AsGuards)
     }
 }
 
 impl Loaded {
+    fn new(system: System, supervision: Supervision) -> Self {
+        let automata = OnceLock::new();
+        Self { system, automata, supervision, max_states: None, prefers_diagrams: false, for_safety: None }
+    }
+
     /// What was doubtful about its files.
     pub fn warnings(&self) -> &[Warning] {
         &self.outline().warnings
@@ -195,35 +189,46 @@ impl Loaded {
 
     /// Good for its events, its requirements and its origin, but not for its states.
     pub(crate) fn outline(&self) -> &Model {
-        match (&self.guarded, self.automata.get()) {
-            (Some(system), _) if self.prefers_guarded => &system.outline,
-            (_, Some(Ok(model))) => model,
-            _ => unreachable!("a model is loaded in at least one form"),
+        match self.automata.get() {
+            Some(Ok(model)) if !self.prefers_diagrams => model,
+            _ => &self.system.outline,
         }
     }
 
-    pub(crate) fn prefers_guarded(&self) -> bool {
-        self.prefers_guarded
+    pub(crate) fn prefers_diagrams(&self) -> bool {
+        self.prefers_diagrams
     }
 
-    /// Unfolds them if that has not been tried.
+    pub(crate) fn has_data(&self) -> bool {
+        self.system.has_data
+    }
+
+    /// Lists them if that has not been tried.
     pub(crate) fn automata(&self, limits: &Limits) -> Result<&Model, InputError> {
-        if let (None, Some(source)) = (self.automata.get(), &self.source) {
-            match source.clone().unfold(&source.request.limits(limits)) {
+        if self.system.is_plain() {
+            return Ok(&self.system.outline);
+        } else if self.automata.get().is_none() {
+            let limits = &Limits { max_states: self.max_states.or(limits.max_states), ..limits.clone() };
+            match self.system.only_start().and_then(|start| listing::list(&self.system, &start, self.supervision, limits)) {
                 // Other limits may let it finish.
                 Err(error) if error.limit.is_some() => return Err(error),
-                unfolded => self.automata.get_or_init(|| unfolded),
+                listed => self.automata.get_or_init(|| listed),
             };
         }
-        self.automata.get().expect("there is a source, or it was unfolded").as_ref().map_err(InputError::clone)
+        self.automata.get().expect("they were just listed").as_ref().map_err(InputError::clone)
     }
 
     pub(crate) fn into_automata(self, limits: &Limits) -> Result<Model, InputError> {
         self.automata(limits)?;
-        self.automata.into_inner().expect("they were just unfolded")
+        self.automata.into_inner().unwrap_or(Ok(self.system.outline))
     }
 
-    pub(crate) fn guarded(&self) -> Result<Cow<'_, System>, InputError> {
-        self.guarded.as_ref().map_or_else(|| System::of(self.outline()).map(Cow::Owned), |it| Ok(Cow::Borrowed(it)))
+    /// With its supervisor, wherever that was synthesised.
+    pub(crate) fn system(&self) -> Cow<'_, System> {
+        let mut system = self.system.encoded();
+        if let (true, Some(Ok(listed))) = (system.awaits_synthesis(), self.automata.get()) {
+            system.to_mut().add_supervisor(&listed.own_supervisor()[0]);
+        }
+        system
     }
 }

@@ -1,23 +1,25 @@
-//! From a user's files to a model, stage by stage: read, cast, unfold, join the events, synthesise, choose the
-//! controller. `symbolic` does the same without unfolding, and `loaded` chooses between the two.
+//! From a user's files to one system, stage by stage: read, cast, join the events, choose the controller, and examine
+//! the states. All bad input is refused by the end of that.
 
+mod alone;
 mod alphabets;
 mod casting;
 mod controller;
 mod deployed;
 mod events;
+mod examination;
 mod loaded;
+mod off_lockstep;
 mod parts;
 mod refusals;
 mod request;
 mod requirements;
 mod roles;
 mod source;
+mod starts;
 mod supervisor;
-mod symbolic;
 #[cfg(test)]
 mod tests;
-mod uncontrolled;
 
 pub use casting::Purpose;
 #[cfg(test)]
@@ -28,7 +30,7 @@ pub use request::ModelFiles;
 pub use supervisor::Synthesised;
 pub use supervisor::synthesise;
 #[cfg(test)]
-pub use tests::{from_design, open_design};
+pub use tests::{open_design, whole};
 
 #[cfg(test)]
 use crate::formats::Files;
@@ -40,9 +42,7 @@ use crate::search::Limits;
 /// Reads a model's files and joins them into automata.
 #[cfg(test)]
 pub fn load(request: &ModelFiles, files: &dyn Files, purpose: Purpose, limits: &Limits) -> Result<Model, InputError> {
-    let limits = &request.limits(limits);
-    let model = source::Source::read(request, files, purpose, limits)?.unfold(limits)?;
-    request.deploy.iter().try_fold(model, |model, path| source::with_deployed(model, path, files, limits))
+    open(request, files, (purpose, Form::Automata), limits)?.into_automata(limits)
 }
 
 /// The model in one text that names its roles. `path` gives the format and the places.

@@ -7,8 +7,9 @@ use indexmap::IndexMap;
 use super::alphabets::Alphabets;
 use super::events::{Events, Part};
 use crate::formats::Format;
-use crate::model::{Automaton, Doubt, EventId, InputError, Requirement, RequirementKind, Role, Warning};
-use crate::unfold::Unfolded;
+use crate::model::{Automaton, Doubt, EventId, InputError, Requirement, Role, Warning};
+use crate::system::outline::Outlines;
+use crate::unfold::{Unfolded, Watcher};
 
 #[derive(Default)]
 pub struct Joined {
@@ -18,7 +19,9 @@ pub struct Joined {
     pub specifications: Vec<Arc<Automaton>>,
     pub required_process: Option<Arc<Automaton>>,
     pub requirements: Vec<Requirement>,
-    pub markings: Vec<Arc<Automaton>>,
+    pub outlines: Outlines,
+    /// Some events that only requirements know have no number, or have one only as free events of the plant.
+    pub has_strangers: bool,
 }
 
 pub fn join(
@@ -30,7 +33,7 @@ pub fn join(
     let mut joined = Joined::default();
     let named = |&event: &EventId| (events.name(event).to_owned(), events.places[event.index()].clone());
     let mut outside_loop: IndexMap<_, _> = events.freed.iter().map(named).collect();
-    for (Part { format, unfolded, .. }, numbers) in parts.into_iter().zip(&events.numbers) {
+    for (Part { format, unfolded, originals, .. }, numbers) in parts.into_iter().zip(&events.numbers) {
         let Unfolded { events: declared, automata, watchers, .. } = unfolded;
         let mut shared = Vec::with_capacity(automata.len());
         for (role, automaton) in automata {
@@ -45,22 +48,16 @@ pub fn join(
                 automaton = disabling(automaton, disabled, events, warnings);
             }
             let automaton = Arc::new(automaton);
+            originals.get(&shared.len()).into_iter().for_each(|&it| joined.outlines.add(&automaton, it, role));
             joined.add(role, automaton.clone())?;
             shared.push(automaton);
         }
-        for watcher in watchers {
-            let automata =
-                watcher.automata.map(|indices| indices.into_iter().map(|index| shared[index].clone()).collect());
-            match (watcher.kind, automata) {
-                (None, Ok(automata)) => joined.markings.extend(automata),
-                (kind, watchers) => {
-                    // A marking that cannot be followed must stop whoever asks what is marked.
-                    let kind = kind.unwrap_or(RequirementKind::Specification);
-                    joined.requirements.push(Requirement { name: watcher.name, place: watcher.place, kind, watchers });
-                }
-            }
+        for Watcher { name, place, kind, automata } in watchers {
+            let watchers = automata.map(|indices| indices.into_iter().map(|index| shared[index].clone()).collect());
+            joined.requirements.push(Requirement { name, place, kind, watchers });
         }
     }
+    joined.has_strangers = !outside_loop.is_empty();
     if let Some((_, place)) = outside_loop.first() {
         let strangers = events.strangers(outside_loop.keys().map(String::as_str), alphabets.in_plant());
         let is_free = !alphabets.plant_blocks_the_rest;

@@ -1,13 +1,13 @@
-//! Why a guarded system is no model: it has no start, a step is undefined, or no supervisor exists.
+//! Why a system is no model: it has no start, a step is undefined, or no supervisor exists.
 
 use std::collections::BTreeSet;
 
-use crate::design::{Demand, MachineId, OutOfRange};
-use crate::guarded::outcomes::Choice;
-use crate::guarded::{Runner, Seat, Stepper, Successor, System, View};
+use crate::design::{Demand, MachineId, Network};
 use crate::model::{Direction, EventId, InputError, Limit, Steps, event_list, quoted};
-use crate::symbolic::{Bdd, BooleanFunction, Problem, Space, Way};
-use crate::unfold::fault_error;
+use crate::semantics::{Cause, Runner, Stepper, Successor, Undefined};
+use crate::symbolic::{Bdd, BooleanFunction, Encoder, Problem, Space, Way};
+use crate::system::outcomes::{Alternatives, Choice};
+use crate::system::{Party, Rule, Seat, System, View};
 
 pub enum Unfit {
     Input(InputError),
@@ -61,7 +61,7 @@ enum Unsplit {
 /// `within` has the states of each part. Synthesis avoids the faults, so it need not `count_faults`.
 pub fn undefined_steps(
     system: &System,
-    plant: Option<&View>,
+    plant: &View,
     space: &Space,
     within: &[Bdd],
     count_faults: bool,
@@ -90,7 +90,7 @@ pub fn undefined_steps(
 /// Each set of states in which `event` fails or has two successors, with the view in which it does.
 fn undefined_states<'a>(
     system: &System,
-    plant: Option<&'a View>,
+    plant: &'a View,
     space: &'a Space,
     event: EventId,
     count_faults: bool,
@@ -102,8 +102,9 @@ fn undefined_states<'a>(
     undefined.push((transition.ambiguous.clone(), &space.view, Unsplit::Refused));
 
     // An invariant of the controller may leave just one outcome in the closed loop, but the choice is the plant's.
-    let may_choose = |plant: &&View| plant.parties(event).iter().any(|party| party.may_choose || party.has_primes);
-    let Some(plant) = plant.filter(may_choose) else { return Ok(undefined) };
+    if !plant.parties(event).iter().any(|party| party.may_choose) {
+        return Ok(undefined);
+    }
     let ambiguous = space.encoder.transition(plant, event)?.ambiguous;
     undefined.push((ambiguous.and(&transition.enabled)?, plant, Unsplit::Refused));
     if system.outline.direction(event) == Direction::Response {
@@ -113,7 +114,7 @@ fn undefined_states<'a>(
 }
 
 /// The error for an `event` that `view` leaves undefined in `states`, and the response to split, if that mends it.
-fn explain(
+pub fn explain(
     system: &System,
     space: &Space,
     states: &Bdd,
@@ -127,19 +128,92 @@ fn explain(
     let earlier = events.iter().position(|&event| !runner.advance(&mut state, event));
     let (event, view) = earlier.map_or((event, view), |at| (events[at], &space.view));
     events.truncate(earlier.unwrap_or(events.len()));
-    let fault = stepper.diagnose(view, &state, event).expect("the diagrams and the guards agree");
-    let names = events.iter().chain([&event]).map(|&event| system.outline.name(event)).collect();
-    let error = fault_error(&system.network, &fault, &runner.stand(fault.machine.0, &state).state, names);
-
-    let choosing = view.parties(event).iter().filter(|party| stepper.effects(party, &state) > 1);
-    let choosing: Vec<MachineId> = choosing.map(|party| party.machine).collect();
-    let is_outcome = matches!(stepper.successor(view, &state, event), Successor::Choice(..))
-        && system.network.out_of_range == OutOfRange::Fault
-        && system.outline.direction(event) == Direction::Response
+    let Successor::Undefined(undefined) = stepper.successor(view, &state, event) else {
+        unreachable!("the diagrams and the kernel agree")
+    };
+    let error = undefined_error(&runner, &undefined, &state, &events, event);
+    let Cause::Choice(variable, _) = undefined.cause else { return Ok((None, error)) };
+    let name = |party: &Party| system.name(party.machine).to_owned();
+    let binding = || view.parties(event).iter().map(|party| &**party).filter(|party| !party.follows);
+    let mut choosing: Vec<&Party> = binding().filter(|party| stepper.effects(party, &state) > 1).collect();
+    let mut between = Alternatives::Edges(choosing.iter().map(|party| name(party)).collect());
+    if choosing.is_empty() {
+        choosing.extend(binding().find(|party| party.has_primes && party.writes.contains(&variable)));
+        let variable = system.network.variables[variable.0].name.clone();
+        between = Alternatives::Values { machine: choosing.iter().map(|party| name(party)).collect(), variable };
+    }
+    let is_outcome = system.outline.direction(event) == Direction::Response
         && !choosing.is_empty()
-        && choosing.iter().all(|machine| system.seats[machine.0] == Seat::Plant);
-    let machines = choosing.into_iter().map(|machine| system.name(machine).to_owned()).collect();
-    Ok((is_outcome.then(|| Choice { event: system.outline.name(event).to_owned(), machines }), error))
+        && choosing.iter().all(|party| system.seats[party.machine.0] == Seat::Plant);
+    Ok((is_outcome.then(|| Choice { event: system.outline.name(event).to_owned(), between }), error))
+}
+
+/// `event` is undefined in `state`, to which `trace` leads.
+fn undefined_error(runner: &Runner, undefined: &Undefined, state: &[i64], trace: &[EventId], event: EventId) -> InputError {
+    let (System { outline, network, .. }, machine) = (runner.system, undefined.machine);
+    let when = match &trace.iter().map(|&event| outline.name(event)).collect::<Vec<_>>()[..] {
+        [] => "at the start".to_owned(),
+        names => format!("after {}", event_list::summary(names)),
+    };
+    let story = format!("{when}, in state `{}`, `{}`", runner.stand(machine.0, state).state, outline.name(event));
+    let (message, remedy) = worded(network, undefined, &story);
+    InputError::at(network.machines[machine.0].place.at_line(undefined.line), message, remedy)
+}
+
+fn worded(network: &Network, undefined: &Undefined, story: &str) -> (String, &'static str) {
+    let name = &network.machines[undefined.machine.0].name;
+    match undefined.cause {
+        Cause::Range(variable, value) => {
+            let variable = &network.variables[variable.0];
+            let [low, high] = [0, variable.domain.size() - 1].map(|index| variable.domain.value(index));
+            let message = format!("`{}` leaves its range {low}..{high}: {story} sets it to {value}", variable.name);
+            (message, "guard the edge, or widen the range")
+        }
+        Cause::Choice(variable, values) => {
+            let [one, other] = values.map(|value| network.show(variable, value, Some(undefined.machine)));
+            let message = format!("`{name}` is nondeterministic: {story} leads to both `{one}` and `{other}`");
+            (message, "give the alternatives different events, or guards that exclude each other")
+        }
+        Cause::Arithmetic => (format!("`{name}` divides by zero or overflows: {story} does so"), "guard the edge"),
+    }
+}
+
+/// The requirements that have two ways to follow a step of the closed loop, by their index.
+pub fn requirements_that_choose(system: &System, encoder: &Encoder) -> Result<Vec<(usize, InputError)>, Limit> {
+    let may_choose = |&machine: &MachineId| {
+        system.seats[machine.0] != Seat::Plant
+            && system.alphabet(machine).any(|event| system.party(machine, event).is_some_and(|it| it.may_choose))
+    };
+    let rules = system.rules.iter().enumerate().filter_map(|(index, rule)| Some((index, rule.as_ref().ok()?)));
+    let suspects: Vec<(usize, &Rule)> = rules.filter(|(_, rule)| rule.machines.iter().any(may_choose)).collect();
+    if suspects.is_empty() {
+        return Ok(Vec::new());
+    }
+    let rules: Vec<&Rule> = suspects.iter().map(|it| it.1).collect();
+    let (followed, mut torn) = (system.watched(&rules).followed, Vec::new());
+    for (&event, _) in followed.events.iter().filter(|(_, parties)| parties.iter().any(|it| it.follows && it.may_choose)) {
+        let followers = encoder.transition(&followed, event)?.followers.into_iter();
+        torn.extend(followers.filter(|follower| follower.torn.satisfiable()).map(|follower| (event, follower)));
+    }
+    if torn.is_empty() {
+        return Ok(Vec::new());
+    }
+    let machines = rules.iter().flat_map(|rule| &rule.machines).copied().collect();
+    let space = Space::new(encoder, system.closed_loop_followed_by(machines), &[], u64::MAX)?;
+    let (stepper, mut found) = (Stepper::new(&system.network), Vec::<(usize, InputError)>::new());
+    for (event, follower) in torn {
+        let states = follower.torn.and(space.enabled(event))?;
+        let Some(trace) = space.trace(&encoder.diagrams.unmetered(), &states)? else { continue };
+        let (state, party) = (encoder.valuation(&trace.end), followed.parties(event).iter().find(|it| it.machine == follower.machine));
+        let Some(Err(undefined)) = party.map(|party| stepper.can_follow(&followed, &state, event, party)) else { continue };
+        let runner = Runner { system, stepper: &stepper, view: &space.view, start: trace.start };
+        for &(index, _) in suspects.iter().filter(|(_, rule)| rule.machines.contains(&follower.machine)) {
+            if found.iter().all(|known| known.0 != index) {
+                found.push((index, undefined_error(&runner, &undefined, &state, &trace.events, event)));
+            }
+        }
+    }
+    Ok(found)
 }
 
 pub fn no_supervisor(system: &System, problem: &Problem, part: usize) -> Result<InputError, Limit> {

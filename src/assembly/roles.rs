@@ -26,6 +26,7 @@ pub fn read(request: &ModelFiles, library: &mut Library, warnings: &mut Vec<Warn
     let mut files = files?;
     if !request.more_models.is_empty() {
         files = without_repeats(files);
+        drop_copies(&mut files, warnings);
         let has = |file: &Read, role| file.taken.iter().any(|item| item.role == Some(role));
         let is_whole =
             |file: &&Read| has(file, Role::Plant) && (has(file, Role::Supervisor) || has(file, Role::Specification));
@@ -51,6 +52,25 @@ fn without_repeats(mut files: Vec<Read>) -> Vec<Read> {
     }
     files.retain(|file| !file.taken.is_empty());
     files
+}
+
+/// A file with a supervisor or a specification gives up each automaton of the plant that another file has too: under the
+/// same name, if that file holds only a plant, and else from the same place.
+fn drop_copies(files: &mut [Read], warnings: &mut Vec<Warning>) {
+    let is_plant = |item: &Item| item.role == Some(Role::Plant);
+    let (plants, others): (Vec<_>, Vec<_>) = files.iter_mut().partition(|file| file.taken.iter().all(is_plant));
+    let real: FxHashSet<&str> = plants.iter().flat_map(|file| &file.taken).map(|item| &*item.name).collect();
+    let identity = |item: &Item| (item.name.clone(), item.place.clone());
+    let mut seen: FxHashSet<_> = plants.iter().flat_map(|file| &file.taken).map(identity).collect();
+    for file in others {
+        let is_copy = |item: &mut Item| is_plant(item) && (real.contains(&*item.name) || seen.contains(&identity(item)));
+        let copies: Vec<Item> = file.taken.extract_if(.., is_copy).collect();
+        let names: FxHashSet<&str> = copies.iter().map(|item| &*item.name).collect();
+        file.design.listings.retain(|it| it.role != Some(Role::Plant) || !names.contains(it.body.name()));
+        let (taken, written_again) = (roles_of(&file.taken), copies.iter().filter(|it| !seen.contains(&identity(it))));
+        warnings.extend(about(written_again, |automata| Doubt::AutomataLeftOut { taken, automata }));
+        seen.extend(file.taken.iter().filter(|item| is_plant(item)).map(identity));
+    }
 }
 
 fn read_each(

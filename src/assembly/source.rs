@@ -1,17 +1,17 @@
-//! The files of a model, read and cast, and their unfolding into automata.
-
-use std::path::Path;
+//! The files of a model, read and cast, and their joining into a system.
 
 use super::alphabets::{Alphabets, plant_blocks_the_rest};
-use super::casting::{self, Cast, Mode, Purpose};
-use super::controller::{self, Synthesis};
-use super::events::Watched;
+use super::casting::{self, Cast, Purpose};
+use super::events::{Part, Watched};
 use super::request::ModelFiles;
-use super::{deployed, events, parts, roles};
+use super::{controller, events, parts, roles};
 use crate::design::Demand;
 use crate::formats::{Files, Library};
-use crate::model::{Input, InputError, Model, Place, Stage, Warning, abridged};
+use crate::model::{Input, InputError, Place, Role, Stage, Warning, abridged};
 use crate::search::Limits;
+use crate::system::System;
+use crate::system::outcomes::{Choice, MOST_OUTCOMES, Split, Unsplittable};
+use crate::system::outline::FileNetwork;
 use crate::unfold;
 
 #[derive(Clone, Debug)]
@@ -21,6 +21,8 @@ pub struct Source {
     pub inputs: Vec<Input>,
     pub warnings: Vec<Warning>,
     pub watched: Watched,
+    /// The responses that were split into their outcomes, in that order.
+    pub splits: Vec<Split>,
 }
 
 /// Gives an error the warnings that led up to it.
@@ -51,22 +53,63 @@ impl Source {
             casting::cast(roles::read(request, &mut library, warnings)?, request, purpose, warnings)
         })?;
         let inputs = std::mem::take(&mut library.inputs);
-        Ok(Self { cast, request: request.clone(), inputs, warnings, watched: Watched::LeftOut })
+        Ok(Self { cast, request: request.clone(), inputs, warnings, watched: Watched::LeftOut, splits: Vec::new() })
     }
 
-    pub fn unfold(self, limits: &Limits) -> Result<Model, InputError> {
+    /// The system as the files state it, before anything is known of its states.
+    pub fn join(&self, limits: &Limits) -> Result<System, InputError> {
+        self.clone().into_system(limits)
+    }
+
+    pub fn into_system(self, limits: &Limits) -> Result<System, InputError> {
         limits.monitor.begin(Stage::Unfolding);
-        let unseen_goal = self.goal();
-        let Self { cast, request, inputs, warnings, watched } = self;
-        let (model, warnings) = warned(warnings, |warnings| {
-            let mut parts = Vec::new();
-            for file in cast.files {
-                let unfolded = unfold::unfold(file.design, &file.needs, limits, warnings)?;
-                parts.push(events::Part { format: file.format, unfolded, reads_plant: false });
+        let (unseen_goal, Self { cast, request, inputs, warnings, watched, .. }) = (self.goal(), self);
+        let (mut system, warnings) = warned(warnings, |warnings| {
+            let (mut parts, mut networks) = (Vec::new(), Vec::new());
+            for (index, mut file) in cast.files.into_iter().enumerate() {
+                let network = FileNetwork::take(&mut file.design, &file.needs, &file.copies);
+                let mut unfolded = unfold::unfold(file.design, &file.needs, limits, warnings)?;
+                let originals = network.as_ref().map(|it| it.outline(index, &mut unfolded)).transpose()?;
+                let reads_plant = network.as_ref().is_some_and(|it| it.network.controller_reads_plant());
+                parts.push(Part { format: file.format, unfolded, originals: originals.unwrap_or_default(), reads_plant });
+                networks.push(network);
             }
-            Ok(assemble((parts, watched), &request, (cast.mode, Synthesis::Now), inputs, limits, warnings)?.0)
+            let watched = if plant_blocks_the_rest(&parts) { Watched::LeftOut } else { watched };
+            let mut events = events::merge(&parts, &request, watched, warnings)?;
+            let alphabets = Alphabets::new(&parts, &events);
+            alphabets.compare(cast.mode, &events, warnings)?;
+            let joined = parts::join(parts, &events, &alphabets, warnings)?;
+            let numbers = std::mem::take(&mut events.numbers);
+            let (outline, outlines) = controller::choose(joined, (events, &alphabets), &request, cast.mode, inputs)?;
+            if networks.iter().all(Option::is_none) {
+                return Ok(System::of_tables(outline, outlines));
+            }
+            let system = System::join((outline, outlines), &networks, &numbers)?;
+            warnings.extend(system.plants_that_read_others());
+            Ok(system)
         })?;
-        Ok(Model { warnings, unseen_goal, ..model })
+        (system.outline.warnings, system.outline.unseen_goal) = (warnings, unseen_goal);
+        Ok(system)
+    }
+
+    /// Splits a response into its outcomes in every file. `error` is for the case that it cannot be split.
+    pub fn split(&mut self, choice: Choice, error: InputError) -> Result<(), InputError> {
+        if self.splits.iter().any(|earlier| earlier.has_failed_to_settle(&choice)) {
+            return Err(error);
+        }
+        let mut plants: Vec<_> = self.cast.files.iter().filter(|file| file.needs.takes(Some(Role::Plant))).collect();
+        plants.sort_by_key(|file| !file.copies.is_empty());
+        let split = match Split::new(&plants.iter().map(|file| &file.design).collect::<Vec<_>>(), choice) {
+            Ok(split) => split,
+            Err(Unsplittable::NoOutcomes) => return Err(error),
+            Err(Unsplittable::TooMany) => {
+                let remedy = format!("{}: a response is split into at most {MOST_OUTCOMES} outcomes", error.remedy);
+                return Err(InputError { remedy, ..error });
+            }
+        };
+        self.cast.files.iter_mut().for_each(|file| split.apply(&mut file.design));
+        self.splits.push(split);
+        Ok(())
     }
 
     /// The first `@requirement:reachable`.
@@ -77,26 +120,3 @@ impl Source {
     }
 }
 
-pub fn with_deployed(mut model: Model, path: &Path, files: &dyn Files, limits: &Limits) -> Result<Model, InputError> {
-    let warnings = std::mem::take(&mut model.warnings);
-    model.warnings = warned(warnings, |warnings| deployed::add(&mut model, path, files, limits, warnings))?.1;
-    Ok(model)
-}
-
-/// Also gives, for each part, what its events have become.
-pub fn assemble(
-    (parts, watched): (Vec<events::Part>, Watched),
-    request: &ModelFiles,
-    supervisor: (Mode, Synthesis),
-    inputs: Vec<Input>,
-    limits: &Limits,
-    warnings: &mut Vec<Warning>,
-) -> Result<(Model, Vec<events::Numbers>), InputError> {
-    let watched = if plant_blocks_the_rest(&parts) { Watched::LeftOut } else { watched };
-    let mut events = events::merge(&parts, request, watched, warnings)?;
-    let alphabets = Alphabets::new(&parts, &events);
-    alphabets.compare(supervisor.0, &events, warnings)?;
-    let joined = parts::join(parts, &events, &alphabets, warnings)?;
-    let numbers = std::mem::take(&mut events.numbers);
-    Ok((controller::choose(joined, (events, &alphabets), request, supervisor, inputs, limits)?, numbers))
-}

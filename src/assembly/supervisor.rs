@@ -6,15 +6,16 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 
 use super::casting::Purpose;
+use super::examination::{ClosedLoop, Use};
 use super::loaded::{Form, LISTED_STATES};
 use super::request::ModelFiles;
 use super::source::Source;
 use crate::design::Network;
 use crate::formats::{Files, SupervisorFormat, write_cif};
-use crate::guarded::{Stepper, Successor, System};
+use crate::semantics::{Stepper, Successor};
+use crate::system::{System};
 use crate::model::{Automaton, AutomatonBuilder, Count, InputError, Limit, Model, Stage, State, StateId, Stop};
 use crate::search::Limits;
-use crate::symbolic::{self, Space};
 
 #[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "only the command line prints the sizes"))]
 pub struct Synthesised {
@@ -47,24 +48,34 @@ pub fn synthesise(
     limits: &Limits,
 ) -> Result<Synthesised, InputError> {
     let limits = &request.limits(limits);
-    let source = Source::read(request, files, Purpose::Synthesis, limits)?;
+    let mut source = Source::read(request, files, Purpose::Synthesis, limits)?;
     let as_guards = to == Some(SupervisorFormat::Cif);
-    let (loaded, built) = source.load(if as_guards { Form::Guarded } else { Form::Any }, to.is_some(), limits)?;
-    let Some(built) = built.filter(|_| loaded.prefers_guarded()) else {
+    let (loaded, closed_loop) = match to {
+        Some(SupervisorFormat::Cif) => source.load(Form::Diagrams, Use::Writing, limits)?,
+        Some(_) => source.load(Form::Any, Use::Analysis, limits)?,
+        None => source.load(Form::Any, Use::Counting, limits)?,
+    };
+    // An automaton whose states are named after those of the plant is worth listing, even past a quick size.
+    let is_listed = |it: &ClosedLoop| to.is_some() && !as_guards && it.explored.small().is_some_and(|it| it <= LISTED_STATES);
+    let listed_anew = closed_loop.as_ref().filter(|it| loaded.prefers_diagrams() && is_listed(it));
+    let listed_anew = listed_anew.and_then(|_| source.load(Form::Automata, Use::Analysis, limits).ok());
+    let loaded = listed_anew.map(|it| it.0).filter(|it| !it.prefers_diagrams() && source.goal().is_none()).unwrap_or(loaded);
+    let Some(ClosedLoop { size, marked, .. }) = closed_loop.filter(|_| loaded.prefers_diagrams()) else {
         let outline = loaded.outline().clone();
         let supervisor = outline.own_supervisor()[0].clone();
         let marked = supervisor.state_ids().filter(|&state| supervisor.state(state).marked).count().into();
         let (states, transitions) = (supervisor.state_count().into(), supervisor.transition_count().into());
         return Ok(Synthesised { outline, states, transitions, marked, automaton: Some(supervisor), network: None });
     };
-    let automaton = (to.is_some() && !as_guards).then(|| listed(&built.system, &built.size.states, limits));
+    let system = loaded.system();
+    let automaton = (to.is_some() && !as_guards).then(|| listed(&system, &size.states, limits));
     Ok(Synthesised {
         automaton: automaton.transpose()?.map(Arc::new),
-        network: as_guards.then(|| built.system.controlled()),
-        outline: built.system.outline,
-        states: built.size.states,
-        transitions: built.size.transitions,
-        marked: built.marked,
+        network: as_guards.then(|| system.controlled()).transpose()?,
+        outline: system.outline.clone(),
+        states: size.states,
+        transitions: size.transitions,
+        marked,
     })
 }
 
@@ -79,27 +90,20 @@ fn listed(system: &System, states: &Count, limits: &Limits) -> Result<Automaton,
         return Err(InputError { message, remedy, ..stopped(Limit::States) });
     }
     limits.monitor.begin(Stage::Listing);
-    let (view, (_, marking)) = (system.closed_loop()?, system.problem()?);
-    symbolic::with_diagrams(system, limits, |encoder, _| {
-        let (space, work) = (Space::new(encoder, view.clone(), &[], 0).map_err(stopped)?, encoder.diagrams.unmetered());
-        if !space.open_at_start(&work).map_err(stopped)?.is_empty() {
-            return Err(InputError::at(place.clone(), "the supervisor has several initial states", remedy));
-        }
-        let mut found = IndexSet::from([encoder.valuation(&space.start(&work).map_err(stopped)?)]);
-        let (stepper, mut builder) =
-            (Stepper::new(&system.network), AutomatonBuilder::new("synthesised", place.clone()));
-        view.events.keys().for_each(|&event| builder.add_to_alphabet(event));
-        while let Some(state) = found.get_index(builder.states().len()).cloned() {
-            limits.admit(found.len() * (8 * state.len() + 200), Stage::Listing, || Some(place.clone()))?;
-            let name = builder.states().len().to_string();
-            let from =
-                builder.add_state(State { marked: stepper.meets(&marking, &state), ..State::new(name, place.line) });
-            for &event in view.events.keys() {
-                if let Successor::Next(next) = stepper.successor(&view, &state, event) {
-                    builder.add_transition(from, event, StateId::new(found.insert_full(next).0));
-                }
+    let (view, (_, marking)) = (system.closed_loop(), system.problem());
+    let several = |_| InputError::at(place.clone(), "the supervisor has several initial states", remedy);
+    let mut found = IndexSet::from([system.only_start().map_err(several)?]);
+    let (stepper, mut builder) = (Stepper::new(&system.network), AutomatonBuilder::new("synthesised", place.clone()));
+    view.events.keys().for_each(|&event| builder.add_to_alphabet(event));
+    while let Some(state) = found.get_index(builder.states().len()).cloned() {
+        limits.admit(found.len() * (8 * state.len() + 200), Stage::Listing, || Some(place.clone()))?;
+        let name = builder.states().len().to_string();
+        let from = builder.add_state(State { marked: stepper.meets(&marking, &state), ..State::new(name, place.line) });
+        for &event in view.events.keys() {
+            if let Successor::Next(next) = stepper.successor(&view, &state, event) {
+                builder.add_transition(from, event, StateId::new(found.insert_full(next).0));
             }
         }
-        Ok(builder.finish_deterministic())
-    })
+    }
+    Ok(builder.finish_deterministic())
 }

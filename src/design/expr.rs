@@ -1,7 +1,9 @@
 //! Integer expressions, shared as a graph so that a name used twice costs once. Zero is false; all else is true.
 
+use std::collections::BTreeSet;
+
 use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct VariableId(pub usize);
@@ -73,6 +75,17 @@ pub enum Node {
 }
 
 impl Node {
+    fn with_operands(&self, new: impl Fn(Expr) -> Expr) -> Self {
+        match self {
+            Self::Constant(_) | Self::Variable(_) | Self::Primed(_) => self.clone(),
+            Self::Not(operand) => Self::Not(new(*operand)),
+            Self::Binary(op, operands) => Self::Binary(*op, operands.map(new)),
+            Self::And(operands) => Self::And(operands.iter().copied().map(new).collect()),
+            Self::Or(operands) => Self::Or(operands.iter().copied().map(new).collect()),
+            Self::If(operands) => Self::If(operands.map(new)),
+        }
+    }
+
     fn operands(&self) -> &[Expr] {
         match self {
             Self::Constant(_) | Self::Variable(_) | Self::Primed(_) => &[],
@@ -100,43 +113,60 @@ pub struct Exprs {
     nodes: IndexSet<Node, FxBuildHasher>,
     depths: Vec<u32>,
     primes: Vec<bool>,
+    arithmetic: Vec<bool>,
 }
 
 impl Exprs {
     pub(super) fn new() -> Self {
         let nodes = [Node::Constant(0), Node::Constant(1)].into_iter().collect();
-        Self { nodes, depths: vec![0; 2], primes: vec![false; 2] }
+        Self { nodes, depths: vec![0; 2], primes: vec![false; 2], arithmetic: vec![false; 2] }
     }
 
     fn intern(&mut self, node: Node) -> Expr {
         let depth = node.operands().iter().map(|operand| self.depths[operand.0 as usize] + 1).max().unwrap_or(0);
         let primes = matches!(node, Node::Primed(_)) || node.operands().iter().any(|&operand| self.has_primes(operand));
+        let calculates = matches!(node, Node::Binary(Op::Add | Op::Subtract | Op::Multiply | Op::Divide | Op::Remainder, _));
+        let arithmetic = calculates || node.operands().iter().any(|&operand| self.has_arithmetic(operand));
         let (index, new) = self.nodes.insert_full(node);
         if new {
             self.depths.push(depth);
             self.primes.push(primes);
+            self.arithmetic.push(arithmetic);
         }
         Expr(index as u32)
     }
 
-    /// Copies all of `other`, whose variables are here from `first_variable` on. Gives what each expression became.
-    pub fn import(&mut self, other: &Self, first_variable: usize) -> Vec<Expr> {
+    /// Copies all of `other`, and gives what each expression became. `replace` may give the copy of a node, and must
+    /// for a variable.
+    pub fn import(&mut self, other: &Self, mut replace: impl FnMut(&mut Self, &Node) -> Option<Expr>) -> Vec<Expr> {
         let mut copies: Vec<Expr> = Vec::with_capacity(other.nodes.len());
         for node in &other.nodes {
-            let copy = |expr: Expr| copies[expr.index()];
-            let node = match node {
-                Node::Constant(value) => Node::Constant(*value),
-                Node::Variable(variable) => Node::Variable(VariableId(first_variable + variable.0)),
-                Node::Primed(variable) => Node::Primed(VariableId(first_variable + variable.0)),
-                Node::Not(operand) => Node::Not(copy(*operand)),
-                Node::Binary(op, operands) => Node::Binary(*op, operands.map(copy)),
-                Node::And(operands) => Node::And(operands.iter().copied().map(copy).collect()),
-                Node::Or(operands) => Node::Or(operands.iter().copied().map(copy).collect()),
-                Node::If(operands) => Node::If(operands.map(copy)),
-            };
-            copies.push(self.intern(node));
+            let copy = replace(self, node).unwrap_or_else(|| self.intern(node.with_operands(|it| copies[it.index()])));
+            copies.push(copy);
         }
         copies
+    }
+
+    /// `expr` as it reads in the next state.
+    pub fn after_step(&mut self, expr: Expr) -> Expr {
+        let mut copies = FxHashMap::default();
+        for part in self.parts_of(vec![expr]) {
+            let node = match self.node(part) {
+                Node::Variable(variable) => Node::Primed(*variable),
+                node => node.with_operands(|operand| copies[&operand]),
+            };
+            copies.insert(part, self.intern(node));
+        }
+        copies[&expr]
+    }
+
+    /// `roots` with all their operands, each after its own.
+    pub fn parts_of(&self, mut roots: Vec<Expr>) -> BTreeSet<Expr> {
+        let mut parts = BTreeSet::from_iter(roots.iter().copied());
+        while let Some(expr) = roots.pop() {
+            roots.extend(self.node(expr).operands().iter().filter(|&&operand| parts.insert(operand)));
+        }
+        parts
     }
 
     pub fn constant(&mut self, value: i64) -> Expr {
@@ -213,12 +243,21 @@ impl Exprs {
         if let Node::Constant(value) = self.node(expr) { Some(*value) } else { None }
     }
 
+    pub(super) fn count(&self) -> usize {
+        self.nodes.len()
+    }
+
     pub fn node(&self, expr: Expr) -> &Node {
         &self.nodes[expr.0 as usize]
     }
 
     pub fn has_primes(&self, expr: Expr) -> bool {
         self.primes[expr.0 as usize]
+    }
+
+    /// Without arithmetic, an expression always has a value.
+    pub fn has_arithmetic(&self, expr: Expr) -> bool {
+        self.arithmetic[expr.0 as usize]
     }
 
     pub fn depth(&self, expr: Expr) -> usize {
@@ -278,91 +317,5 @@ impl Exprs {
         support.variables.sort_unstable();
         support.variables.dedup();
         support
-    }
-}
-
-/// Evaluates each shared operand once a call.
-pub struct Evaluator<'a> {
-    exprs: &'a Exprs,
-    /// By variable.
-    pub now: Vec<i64>,
-    /// What primed variables read.
-    pub next: Vec<i64>,
-    /// Operations since this was last reset.
-    pub work: usize,
-    memo: Memo,
-}
-
-/// Per expression, the last call that needed it, and its value then.
-#[derive(Default)]
-pub struct Memo {
-    call: u64,
-    known: Vec<(u64, Option<i64>)>,
-}
-
-impl<'a> Evaluator<'a> {
-    pub fn new(exprs: &'a Exprs, now: Vec<i64>) -> Self {
-        Self::reusing(exprs, now.clone(), now, Memo::default())
-    }
-
-    /// With the memo of an earlier one, which is as long as all expressions.
-    pub fn reusing(exprs: &'a Exprs, now: Vec<i64>, next: Vec<i64>, mut memo: Memo) -> Self {
-        memo.known.resize(exprs.nodes.len(), (0, None));
-        Self { exprs, now, next, work: 0, memo }
-    }
-
-    pub fn into_memo(self) -> Memo {
-        self.memo
-    }
-
-    /// `None` for a division by zero or an overflow.
-    pub fn value(&mut self, expr: Expr) -> Option<i64> {
-        self.memo.call += 1;
-        self.visit(expr)
-    }
-
-    /// The conjunction of `predicates`.
-    pub fn all(&mut self, predicates: &[Expr]) -> Option<bool> {
-        self.memo.call += 1;
-        self.junction(predicates, false)
-    }
-
-    fn junction(&mut self, operands: &[Expr], decider: bool) -> Option<bool> {
-        let mut result = Some(!decider);
-        for &operand in operands {
-            match self.visit(operand) {
-                Some(value) if (value != 0) == decider => return Some(decider),
-                Some(_) => {}
-                None => result = None,
-            }
-        }
-        result
-    }
-
-    fn visit(&mut self, expr: Expr) -> Option<i64> {
-        self.work += 1;
-        let (call, known) = self.memo.known[expr.0 as usize];
-        if call == self.memo.call {
-            return known;
-        }
-        let value = match self.exprs.node(expr) {
-            Node::Constant(value) => Some(*value),
-            Node::Variable(variable) => Some(self.now[variable.0]),
-            Node::Primed(variable) => Some(self.next[variable.0]),
-            Node::Not(operand) => self.visit(*operand).map(|value| (value == 0).into()),
-            Node::Binary(op, [left, right]) => match (self.visit(*left), self.visit(*right)) {
-                (Some(left), Some(right)) => op.apply(left, right),
-                _ => None,
-            },
-            Node::And(operands) => self.junction(operands, false).map(i64::from),
-            Node::Or(operands) => self.junction(operands, true).map(i64::from),
-            Node::If([condition, then, otherwise]) => match self.visit(*condition) {
-                Some(0) => self.visit(*otherwise),
-                Some(_) => self.visit(*then),
-                None => None,
-            },
-        };
-        self.memo.known[expr.0 as usize] = (self.memo.call, value);
-        value
     }
 }

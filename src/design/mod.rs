@@ -2,6 +2,8 @@
 
 pub mod caps;
 mod declarations;
+mod domain;
+mod evaluator;
 mod expr;
 mod lines;
 mod listing;
@@ -10,11 +12,12 @@ pub mod show;
 pub mod terms;
 
 pub use declarations::{Declarations, DeclaredEvent};
-pub use expr::{Evaluator, Expr, Exprs, Memo, Node, Op, Support, VariableId};
+pub use domain::Domain;
+pub use evaluator::{Evaluator, Memo};
+pub use expr::{Expr, Exprs, Node, Op, Support, VariableId};
 pub use lines::Lines;
 pub use listing::{Initial, Listing};
-pub use network::Machine;
-pub use network::{Condition, Demand, Domain, Edge, MachineId, Network, OutOfRange, Variable};
+pub use network::{Condition, Demand, Edge, Machine, MachineId, Network, OutOfRange, Variable};
 use terms::Processes;
 
 use crate::model::{InputError, Place, Role, Warning};

@@ -1,14 +1,12 @@
 //! Automata with finite variables, guards and updates, and conditions on their states.
-//!
-//! A state gives every variable a value; a machine's location is a variable too. An event takes one edge of every
-//! machine that has it in its alphabet. Guards and right-hand sides read the old state. Edges that assign one variable
-//! must agree. A variable that a chosen guard primes, and no chosen edge assigns, takes any value that the guards
-//! allow; the others stay. Two different successors for one event are a fault, as are a division by zero and, under
-//! [`OutOfRange::Fault`], a value outside the domain.
+//! `semantics` says what they do.
 
-use std::sync::Arc;
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashMap;
 
 use super::caps;
+use super::domain::Domain;
 use super::expr::{Expr, Exprs, Op, VariableId};
 use super::listing::Initial;
 use crate::model::{AutomatonBuilder, EventId, InputError, Place, Role, State};
@@ -23,86 +21,6 @@ pub enum OutOfRange {
     Disables,
     /// The model is wrong if it can happen, as in CIF.
     Fault,
-}
-
-/// The values of a variable.
-#[derive(Clone, Debug)]
-pub struct Domain(Values);
-
-#[derive(Clone, Debug)]
-enum Values {
-    Range(i64, i64),
-    /// Sorted by value.
-    Named(Arc<[(i64, String)]>),
-}
-
-impl Domain {
-    /// Both ends are included. Refuses an empty range, and one past the limit.
-    pub fn range(low: i64, high: i64, place: &Place) -> Result<Self, InputError> {
-        let refuse = |what: String, remedy| Err(InputError::at(place.clone(), what, remedy));
-        match i128::from(high) - i128::from(low) + 1 {
-            ..=0 => refuse(format!("the range {low}..{high} is empty"), "put the lower bound first"),
-            size if size > caps::RANGE as i128 => {
-                refuse(format!("the range {low}..{high} has more than {} values", caps::RANGE), "narrow the range")
-            }
-            _ => Ok(Self(Values::Range(low, high))),
-        }
-    }
-
-    /// An enumeration. The reader picks the numbers, so that variables can share literals.
-    pub fn named(values: impl IntoIterator<Item = (i64, String)>) -> Self {
-        let mut values: Vec<_> = values.into_iter().collect();
-        values.sort();
-        values.dedup_by_key(|value| value.0);
-        Self(Values::Named(values.into()))
-    }
-
-    pub fn size(&self) -> usize {
-        match &self.0 {
-            Values::Range(low, high) => (high - low + 1) as usize,
-            Values::Named(values) => values.len(),
-        }
-    }
-
-    pub fn value(&self, index: usize) -> i64 {
-        match &self.0 {
-            Values::Range(low, _) => low + index as i64,
-            Values::Named(values) => values[index].0,
-        }
-    }
-
-    pub fn index_of(&self, value: i64) -> Option<usize> {
-        match &self.0 {
-            Values::Range(low, _) => self.contains(value).then(|| (value - low) as usize),
-            Values::Named(values) => values.binary_search_by_key(&value, |named| named.0).ok(),
-        }
-    }
-
-    /// Whether its values are numbers, and not names.
-    pub fn is_numeric(&self) -> bool {
-        matches!(self.0, Values::Range(..))
-    }
-
-    /// Whether no number between its first value and its last is missing.
-    pub fn is_range(&self) -> bool {
-        self.size() > 0 && self.value(self.size() - 1).abs_diff(self.value(0)) + 1 == self.size() as u64
-    }
-
-    pub fn contains(&self, value: i64) -> bool {
-        match &self.0 {
-            Values::Range(low, high) => (*low..=*high).contains(&value),
-            Values::Named(values) => values.binary_search_by_key(&value, |named| named.0).is_ok(),
-        }
-    }
-
-    pub fn show(&self, value: i64) -> String {
-        match &self.0 {
-            Values::Named(values) if let Ok(at) = values.binary_search_by_key(&value, |named| named.0) => {
-                values[at].1.clone()
-            }
-            _ => value.to_string(),
-        }
-    }
 }
 
 #[derive(Clone, Debug)]
@@ -141,6 +59,13 @@ pub struct Machine {
     pub edges: Vec<Edge>,
 }
 
+impl Machine {
+    /// Its guards, and the right-hand sides of its updates.
+    pub fn exprs(&self) -> impl Iterator<Item = Expr> {
+        self.edges.iter().flat_map(|edge| edge.updates.iter().map(|update| update.1).chain([edge.guard]))
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Demand {
     /// The initial states are those that meet all of these, locations included.
@@ -162,9 +87,9 @@ pub struct Condition {
     pub predicate: Expr,
     pub name: String,
     pub place: Place,
-    /// Only an invariant has a role of its own.
+    /// That of an invariant, or of the controller whose initial condition restricts the plant.
     pub role: Option<Role>,
-    /// The machine whose marking it is.
+    /// The machine whose marking or initial condition it is.
     pub of: Option<MachineId>,
 }
 
@@ -196,7 +121,7 @@ impl Network {
         locations: Vec<State>,
     ) -> MachineId {
         let (name, id) = (name.into(), MachineId(self.machines.len()));
-        let location = self.add_variable(&name, place.clone(), Domain(Values::Range(0, locations.len() as i64 - 1)));
+        let location = self.add_variable(&name, place.clone(), Domain::indices(locations.len()));
         self.variables[location.0].location_of = Some(id);
         self.machines.push(Machine {
             name,
@@ -268,8 +193,10 @@ impl Network {
         self.machines[machine.0].edges.push(edge);
     }
 
+    /// A requirement that always holds is still a requirement. Any other such condition says nothing.
     pub fn add_condition(&mut self, condition: Condition) {
-        if condition.predicate != Expr::TRUE {
+        let is_required = condition.kind == Demand::Invariant && condition.role != Some(Role::Plant);
+        if is_required || condition.predicate != Expr::TRUE {
             self.conditions.push(condition);
         }
     }
@@ -277,27 +204,41 @@ impl Network {
     /// Whether the location of `machine` matters to another machine or to a condition.
     pub fn is_read_by_others(&self, machine: MachineId) -> bool {
         let others = self.machines.iter().enumerate().filter(|(index, _)| *index != machine.0);
-        let edges = others.flat_map(|(_, other)| &other.edges);
-        let in_edges = edges.flat_map(|edge| edge.updates.iter().map(|update| update.1).chain([edge.guard]));
+        let in_edges = others.flat_map(|(_, other)| other.exprs());
         let read = in_edges.chain(self.conditions.iter().map(|condition| condition.predicate));
         self.exprs.support_of(read.collect()).variables.contains(&self.location(machine))
     }
 
-    /// Whether a supervisor or a specification reads what a plant writes.
+    /// Whether a supervisor or a specification reads a variable that is not theirs alone to write.
     pub fn controller_reads_plant(&self) -> bool {
-        let with_role = |roles: &'static [Role]| {
-            self.machines.iter().filter(|machine| machine.role.is_some_and(|role| roles.contains(&role)))
+        let controls = |role| matches!(role, Some(Role::Supervisor | Role::Specification));
+        let (controller, others): (Vec<&Machine>, _) = self.machines.iter().partition(|it| controls(it.role));
+        let invariants = self.conditions.iter().filter(|it| it.kind == Demand::Invariant && controls(it.role));
+        let read = controller.iter().flat_map(|machine| machine.exprs()).chain(invariants.map(|it| it.predicate));
+        let written = |machines: Vec<&Machine>| -> BTreeSet<VariableId> {
+            machines.into_iter().flat_map(|machine| self.written_by(machine)).collect()
         };
-        let edges = with_role(&[Role::Supervisor, Role::Specification]).flat_map(|machine| &machine.edges);
-        let mut read: Vec<Expr> = edges.flat_map(|it| it.updates.iter().map(|it| it.1).chain([it.guard])).collect();
-        let invariants =
-            self.conditions.iter().filter(|it| it.kind == Demand::Invariant && it.role != Some(Role::Plant));
-        read.extend(invariants.map(|condition| condition.predicate));
-        let read = self.exprs.support_of(read).variables;
-        with_role(&[Role::Plant]).any(|plant| {
-            let assigned = plant.edges.iter().flat_map(|edge| &edge.updates).map(|update| update.0);
-            assigned.chain([plant.location]).any(|variable| read.binary_search(&variable).is_ok())
-        })
+        let read = self.exprs.support_of(read.collect()).variables;
+        let (own, foreign) = (written(controller), written(others));
+        read.iter().any(|variable| !own.contains(variable) || foreign.contains(variable))
+    }
+
+    /// Its location, and the variables that it assigns or primes.
+    pub fn written_by(&self, machine: &Machine) -> BTreeSet<VariableId> {
+        let assigned = machine.edges.iter().flat_map(|edge| &edge.updates).map(|update| update.0);
+        let priming = machine.edges.iter().map(|edge| edge.guard).filter(|&guard| self.exprs.has_primes(guard));
+        assigned.chain(self.exprs.support_of(priming.collect()).primed).chain([machine.location]).collect()
+    }
+
+    /// Per variable, the machine in which it is declared. Supremica declares its variables in none.
+    pub fn owners(&self) -> Vec<Option<MachineId>> {
+        let named: FxHashMap<&str, MachineId> =
+            self.machines.iter().enumerate().map(|(index, machine)| (&*machine.name, MachineId(index))).collect();
+        let by_name = |name: &str| {
+            let ends = name.rmatch_indices(['.', '[']).map(|found| found.0);
+            [name.len()].into_iter().chain(ends).find_map(|end| named.get(&name[..end]).copied())
+        };
+        self.variables.iter().map(|variable| variable.location_of.or_else(|| by_name(&variable.name))).collect()
     }
 
     /// Evaluation recurses, and names that stand for expressions can nest deeper than any brackets.

@@ -12,11 +12,13 @@ pub struct State {
 
     pub marked: bool,
     pub forbidden: bool,
+    /// A step that overflows or divides by zero has led here, and no step leads on.
+    pub failed: bool,
 }
 
 impl State {
     pub fn new(name: impl Into<Box<str>>, line: u32) -> Self {
-        Self { name: name.into(), line, marked: true, forbidden: false }
+        Self { name: name.into(), line, marked: true, forbidden: false, failed: false }
     }
 }
 

@@ -20,8 +20,8 @@ pub struct InputError {
     pub limit: Option<Limit>,
     /// Where the word at fault starts in the decoded text of the file, if the reader knows.
     pub(crate) offset: Option<u32>,
-    /// The symbolic engine may accept what listing the states does not.
-    pub(crate) is_for_diagrams: bool,
+    /// The model is sound, but has no form as automata that are listed state by state from one start.
+    pub(crate) is_unlistable: bool,
 }
 
 impl InputError {
@@ -33,7 +33,7 @@ impl InputError {
             warnings: Vec::new(),
             limit: None,
             offset: None,
-            is_for_diagrams: false,
+            is_unlistable: false,
         }
     }
 
@@ -48,8 +48,8 @@ impl InputError {
         Self { remedy: format!("{hint}did you mean `{}`? Otherwise, {}", brief(near), self.remedy), ..self }
     }
 
-    pub(crate) fn for_diagrams(self) -> Self {
-        Self { is_for_diagrams: true, ..self }
+    pub(crate) fn unlistable(self) -> Self {
+        Self { is_unlistable: true, ..self }
     }
 
     /// A stage that a limit ended before it had anything to show.

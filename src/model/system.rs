@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Automaton, Composition, Direction, Doubt, Event, EventId, Place, Requirement, Side, Warning};
+use super::{Automaton, Composition, Direction, Event, EventId, Place, Requirement, Side, Warning};
 
 /// What runs at the supervisor's end of the link.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -76,6 +76,12 @@ pub struct Model {
     pub(crate) markings: Vec<Arc<Automaton>>,
     /// Where the files ask that a state stay reachable, which automata do not show.
     pub(crate) unseen_goal: Option<Place>,
+    /// It leaves out events that only a requirement knows, and that the plant may do at any time.
+    pub(crate) lacks_free_events: bool,
+    /// What `--enforce-specs` would add to the controller is just the watchers of its specifications.
+    pub(crate) can_enforce_specs: bool,
+    /// The values by which a start of the plant that the loop rules out differs from one that it keeps.
+    pub(crate) start_ruled_out: Vec<String>,
     /// A supervisor that `verify` runs in the place of this model's own.
     pub(crate) deployed: Option<Box<Deployed>>,
     pub(crate) origin: Origin,
@@ -110,10 +116,19 @@ impl Model {
             requirements: Vec::new(),
             markings: Vec::new(),
             unseen_goal: None,
+            lacks_free_events: false,
+            can_enforce_specs: false,
+            start_ruled_out: Vec::new(),
             deployed: None,
             origin,
             warnings: Vec::new(),
         }
+    }
+
+    /// The same model with other automata on its two sides.
+    pub(crate) fn with_sides(&self, plant: Vec<Arc<Automaton>>, own: Vec<Arc<Automaton>>, tracked: Vec<usize>) -> Self {
+        let sides = Self::new(self.events.clone(), plant, own, tracked, self.origin.clone());
+        Self { plant: sides.plant, supervisor: sides.supervisor, tracked: sides.tracked, ..self.clone() }
     }
 
     /// The supervisor's components without its copies of the plant's.
@@ -129,8 +144,7 @@ impl Model {
 
     /// Whether it lacks events or goals that bear on safety, which is then asked of another form of the model.
     pub(crate) fn is_unfit_for_safety(&self) -> bool {
-        let is_left_out = |warning: &Warning| matches!(warning.doubt, Doubt::EventNotInLoop { is_free: true, .. });
-        self.unseen_goal.is_some() || self.warnings.iter().any(is_left_out)
+        self.unseen_goal.is_some() || self.lacks_free_events
     }
 
     pub(crate) fn event_ids(&self) -> impl Iterator<Item = EventId> + use<> {

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::diagrams::{Bdd, BooleanFunction, Bounded, Diagrams, without};
 use super::words::Word;
 use crate::design::{Expr, Network, Node, Op, VariableId};
-use crate::guarded::Valuation;
+use crate::system::{Valuation};
 use crate::search::Limits;
 
 pub struct Encoder<'a> {

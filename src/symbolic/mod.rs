@@ -16,12 +16,12 @@ pub use diagrams::{Bdd, BooleanFunction, Bounded, Relation, Way, Work, without};
 pub use encoder::Encoder;
 pub use guards::{expressions, predicates};
 pub use space::{Part, Size, Space, Trace};
-pub use spaces::{Spaces, Views};
+pub use spaces::Spaces;
 pub use synthesis::Problem;
 pub use transitions::Transition;
 
 use crate::design::{VariableId, caps};
-use crate::guarded::System;
+use crate::system::{System};
 use crate::model::{InputError, Limit, Stage, Stop};
 use crate::search::Limits;
 

@@ -12,7 +12,7 @@ use super::order::independent;
 use super::paths::Rings;
 use super::transitions::Transition;
 use crate::design::VariableId;
-use crate::guarded::{Clause, Valuation, View};
+use crate::system::{Clause, Valuation, View};
 use crate::model::{Count, EventId};
 
 pub struct Space<'a> {
@@ -28,7 +28,7 @@ pub struct Space<'a> {
     writers: Vec<Vec<EventId>>,
     users: Vec<Vec<EventId>>,
     /// The steps that exploring one part may take.
-    steps: u64,
+    pub steps: u64,
 }
 
 pub struct Part {
@@ -162,7 +162,7 @@ impl<'a> Space<'a> {
             [[one, other], [other, one]].into_iter().flat_map(contested).collect();
         // Where an event has a choice of moves, any party's guard or an invariant may make it.
         for event in [one, other] {
-            if self.view.parties(event).iter().any(|party| party.may_choose || party.has_primes) {
+            if self.view.parties(event).iter().any(|party| party.may_choose || party.follows && party.shares_a_write(self.view.parties(event))) {
                 variables.extend(self.view.writes(event));
             }
         }

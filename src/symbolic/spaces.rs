@@ -4,8 +4,9 @@ use super::diagrams::{Bdd, BooleanFunction, Bounded, Relation, Way, Work, withou
 use super::encoder::Encoder;
 use super::space::{Space, Trace};
 use crate::design::{MachineId, VariableId};
-use crate::guarded::{Runner, Running, Stepper, System, View};
-use crate::model::{Count, EventId, InputError, Side};
+use crate::semantics::{Runner, Running, Stepper};
+use crate::system::{System, View};
+use crate::model::{Count, EventId, Side};
 
 /// The steps that exploring a side or a component on its own may take. It may be far larger than the closed loop.
 const STEPS_ALONE: u64 = 5_000_000;
@@ -26,21 +27,9 @@ pub struct Spaces<'a> {
     pub open: Vec<VariableId>,
 }
 
-/// The views of the closed loop, the plant and the supervisor.
-pub struct Views([View; 3]);
-
-impl Views {
-    pub fn new(system: &System) -> Result<Self, InputError> {
-        Ok(Self([system.closed_loop()?, system.side(Side::Plant)?, system.side(Side::Supervisor)?]))
-    }
-}
-
 impl<'a> Spaces<'a> {
-    pub fn new(
-        system: &'a System,
-        Views([closed, plant, supervisor]): Views,
-        encoder: &'a Encoder<'a>,
-    ) -> Bounded<Self> {
+    pub fn new(system: &'a System, encoder: &'a Encoder<'a>) -> Bounded<Self> {
+        let (closed, [supervisor, plant]) = (system.closed_loop(), Side::BOTH.map(|side| system.side(side)));
         let alone = |view| Space::new(encoder, view, &[], STEPS_ALONE);
         let supervisor = (!supervisor.is_same(&closed)).then(|| alone(supervisor)).transpose()?;
         let closed = Space::new(encoder, closed, &[], u64::MAX)?;
@@ -57,7 +46,7 @@ impl<'a> Spaces<'a> {
 
     pub fn with_components(self) -> Self {
         let space = |(owner, view)| Some((owner, Space::new(self.closed.encoder, view, &[], STEPS_ALONE).ok()?));
-        let components = self.system.plant_components().ok().and_then(|all| all.into_iter().map(space).collect());
+        let components = self.system.plant_components().into_iter().map(space).collect();
         Self { components, ..self }
     }
 

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::diagrams::{Bdd, BooleanFunction, Bounded, Way, Work, without};
 use super::space::{Size, Space};
-use crate::guarded::{Clause, Supervisor, View};
+use crate::system::{Clause, Supervisor, View};
 use crate::model::{Count, Direction, EventId, Model};
 
 /// Guards with more nodes than this, and than the closed loop itself, give way to an invariant.

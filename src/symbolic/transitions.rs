@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::diagrams::{Bdd, BooleanFunction, Bounded, Relation, without};
 use super::encoder::Encoder;
-use crate::design::{OutOfRange, VariableId};
-use crate::guarded::{Party, View};
+use crate::design::{MachineId, OutOfRange, VariableId};
+use crate::system::{Party, View};
 use crate::model::EventId;
 
 #[derive(Clone)]
@@ -18,21 +18,58 @@ pub struct Transition {
     pub faulty: Bdd,
     /// Where it has two successors.
     pub ambiguous: Bdd,
+    /// One for each machine that only follows.
+    pub followers: Vec<Follower>,
+}
+
+#[derive(Clone)]
+pub struct Follower {
+    pub machine: MachineId,
+    /// Where it takes no part in the step, if there is one.
+    pub left_behind: Bdd,
+    /// Where that is because it has two ways to.
+    pub torn: Bdd,
 }
 
 /// Pairs of states, by the variables whose next values they settle. The others are left open.
 type Settling = BTreeMap<BTreeSet<VariableId>, Bdd>;
 
+/// The moves of one party, and where one of them is at fault.
+#[derive(Clone)]
+struct Moves<'a> {
+    party: &'a Party,
+    pairs: Settling,
+    fails: Bdd,
+}
+
+/// The steps that some parties take together.
+struct Joint {
+    pairs: Bdd,
+    faulty: Bdd,
+    written: Vec<u32>,
+}
+
 impl Encoder<'_> {
-    pub fn transition(&self, view: &View, event: EventId) -> Bounded<Transition> {
-        let (diagrams, work, parties) = (&self.diagrams, self.diagrams.unmetered(), view.parties(event));
-        let written = self.bits_of(view.writes(event));
+    fn sources(&self, pairs: Bdd, written: &[u32]) -> Bounded<Bdd> {
+        self.diagrams.unmetered().before(&Relation::bare(pairs, written.to_vec()), &self.diagrams.everything)
+    }
+
+    /// Where two steps of `relation` differ in one of `bits`.
+    fn differing(&self, relation: &Relation, bits: &[u32]) -> Bounded<Bdd> {
+        let (work, mut differing) = (self.diagrams.unmetered(), Vec::new());
+        for &bit in bits {
+            let on = self.diagrams.bit(bit as usize, false)?;
+            differing.push(work.before(relation, &on)?.and(&work.before(relation, &on.not()?)?)?);
+        }
+        self.diagrams.any(differing)
+    }
+
+    fn joint(&self, all: &[&Moves]) -> Bounded<Joint> {
+        let diagrams = &self.diagrams;
         let last_writers: BTreeMap<VariableId, usize> =
-            parties.iter().enumerate().flat_map(|(at, party)| party.writes.iter().map(move |&it| (it, at))).collect();
-        let mut joint = Settling::from([(BTreeSet::new(), diagrams.constant(view.events.contains_key(&event)))]);
-        let mut alone = Vec::new();
-        for (at, party) in parties.iter().enumerate() {
-            let (own, fails) = self.moves(party)?;
+            all.iter().enumerate().flat_map(|(at, own)| own.party.writes.iter().map(move |&it| (it, at))).collect();
+        let mut joint = Settling::from([(BTreeSet::new(), diagrams.constant(true))]);
+        for (at, Moves { party, pairs: own, .. }) in all.iter().enumerate() {
             let mut next = Settling::new();
             for ((settled, pairs), (more, own)) in joint.iter().flat_map(|it| own.iter().map(move |own| (it, own))) {
                 let (mut settled, mut own) = (settled | more, own.clone());
@@ -45,18 +82,62 @@ impl Encoder<'_> {
                 *all = all.or(&pairs.and(&own)?)?;
             }
             joint = next;
-            alone.push((own, fails));
         }
-        let sources = |pairs: Bdd| work.before(&Relation::bare(pairs, written.clone()), &diagrams.everything);
-        let (mut pairs, mut faulty) = (diagrams.any(joint.into_values())?, diagrams.constant(false));
-        if alone.iter().any(|(_, fails)| fails.satisfiable()) {
-            let mut demands = vec![diagrams.any(alone.iter().map(|it| it.1.clone()))?];
-            for (own, fails) in alone {
-                demands.push(diagrams.any(own.into_values().chain([fails]))?);
+        let written = self.bits_of(last_writers.into_keys());
+        let (pairs, faulty) = (diagrams.any(joint.into_values())?, diagrams.constant(false));
+        if all.iter().all(|own| !own.fails.satisfiable()) {
+            return Ok(Joint { pairs, faulty, written });
+        }
+        let mut demands = vec![diagrams.any(all.iter().map(|own| own.fails.clone()))?];
+        for own in all {
+            demands.push(diagrams.any(own.pairs.values().chain([&own.fails]).cloned())?);
+        }
+        let faulty = self.sources(diagrams.all(demands)?, &written)?;
+        Ok(Joint { pairs: without(&pairs, &faulty)?, faulty, written })
+    }
+
+    fn followers(&self, view: &View, event: EventId, binding: &[Moves], following: &[Moves]) -> Bounded<Vec<Follower>> {
+        let is_tied = |own: &Moves| own.party.shares_a_write(view.parties(event));
+        let with_binding = |own: &[&Moves]| self.joint(&binding.iter().chain(own.iter().copied()).collect::<Vec<_>>());
+        let mut able = Vec::new();
+        for own in following {
+            let Joint { pairs, written, .. } = if is_tied(own) { with_binding(&[own])? } else { self.joint(&[own])? };
+            let may_differ = own.party.may_choose || is_tied(own);
+            let bits = if may_differ { self.bits_of(own.party.writes.clone()) } else { Vec::new() };
+            let torn = self.differing(&Relation::bare(pairs.clone(), written.clone()), &bits)?;
+            able.push((without(&self.sources(pairs, &written)?, &torn)?, torn));
+        }
+        let mut followers = Vec::new();
+        for (own, (is_able, torn)) in following.iter().zip(&able) {
+            let mut left_behind = is_able.not()?;
+            for (other, (is_able, _)) in following.iter().zip(&able).filter(|_| is_tied(own)) {
+                if other.party.machine != own.party.machine && is_tied(other) {
+                    let Joint { pairs, written, .. } = with_binding(&[own, other])?;
+                    left_behind = left_behind.or(&without(is_able, &self.sources(pairs, &written)?)?)?;
+                }
             }
-            faulty = sources(diagrams.all(demands)?)?;
-            pairs = without(&pairs, &faulty)?;
+            followers.push(Follower { machine: own.party.machine, left_behind, torn: torn.clone() });
         }
+        Ok(followers)
+    }
+
+    pub fn transition(&self, view: &View, event: EventId) -> Bounded<Transition> {
+        let (diagrams, work, parties) = (&self.diagrams, self.diagrams.unmetered(), view.parties(event));
+        let moves = parties.iter().map(|party| self.moves(party)).collect::<Bounded<Vec<_>>>()?;
+        let (following, mut moving): (Vec<_>, Vec<_>) = moves.into_iter().partition(|own| own.party.follows);
+        let followers = self.followers(view, event, &moving, &following)?;
+        for (mut own, Follower { left_behind, .. }) in following.into_iter().zip(&followers) {
+            if !own.party.writes.is_empty() {
+                for pairs in own.pairs.values_mut() {
+                    *pairs = without(pairs, left_behind)?;
+                }
+                let staying = own.pairs.entry(BTreeSet::new()).or_insert_with(|| diagrams.constant(false));
+                *staying = staying.or(left_behind)?;
+                moving.push(Moves { fails: diagrams.constant(false), ..own });
+            }
+        }
+        let Joint { pairs, faulty, written } = self.joint(&moving.iter().collect::<Vec<_>>())?;
+        let pairs = pairs.and(&diagrams.constant(view.events.contains_key(&event)))?;
         let (mut guards, mut fences) = (vec![pairs.clone()], Vec::new());
         for clause in view.invariants_at(event) {
             let invariant = self.holds(clause.predicate)?;
@@ -73,32 +154,25 @@ impl Encoder<'_> {
             true => unfenced.clone(),
             false => work.relation(unfenced.pairs.and(&diagrams.all(fences)?)?, written)?,
         };
-        let mut ambiguous = Vec::new();
-        if parties.iter().any(|party| party.may_choose || party.has_primes) {
-            for &bit in &relation.written {
-                let on = diagrams.bit(bit as usize, false)?;
-                ambiguous.push(work.before(&relation, &on)?.and(&work.before(&relation, &on.not()?)?)?);
-            }
-        }
+        let may_choose = parties.iter().any(|party| party.may_choose && !party.follows);
+        let ambiguous = self.differing(&relation, if may_choose { &relation.written } else { &[] })?;
         let enabled = work.before(&relation, &diagrams.everything)?;
-        Ok(Transition { relation, unfenced, enabled, faulty, ambiguous: diagrams.any(ambiguous)? })
+        Ok(Transition { relation, unfenced, enabled, faulty, ambiguous, followers })
     }
 
     /// Where a move of `party` is at fault, whatever the others do.
     pub fn failing(&self, party: &Party) -> Bounded<Bdd> {
-        let pairs = Relation::bare(self.moves(party)?.1, self.bits_of(party.writes.clone()));
-        self.diagrams.unmetered().before(&pairs, &self.diagrams.everything)
+        self.sources(self.moves(party)?.fails, &self.bits_of(party.writes.clone()))
     }
 
-    /// The moves of one party, and where one of them is at fault.
-    fn moves(&self, party: &Party) -> Bounded<(Settling, Bdd)> {
+    fn moves<'p>(&self, party: &'p Party) -> Bounded<Moves<'p>> {
         let diagrams = &self.diagrams;
         let mut moves: BTreeMap<BTreeSet<VariableId>, Vec<Bdd>> = BTreeMap::new();
-        let (mut failing, mut unclear) = (Vec::new(), Vec::new());
-        for own in &party.moves {
+        let mut failing = Vec::new();
+        for own in party.moves.iter() {
             let mut settled: BTreeSet<VariableId> = own.updates.iter().map(|update| update.0).collect();
             let (guard, undefined) = (self.holds(own.guard)?, self.term(own.guard)?.undefined);
-            unclear.extend(undefined.satisfiable().then_some(undefined));
+            failing.extend(undefined.satisfiable().then_some(undefined));
             let mut demands = vec![guard.clone()];
             for &(variable, value) in &own.updates {
                 let (assigned, mut wrong) = (self.assigned(variable, value)?, self.term(value)?.undefined);
@@ -121,12 +195,6 @@ impl Encoder<'_> {
             moves.entry(settled).or_default().push(diagrams.all(demands)?);
         }
         let moves = moves.into_iter().map(|(settled, all)| Ok((settled, diagrams.any(all)?)));
-        let moves: Settling = moves.collect::<Bounded<_>>()?;
-        if !unclear.is_empty() {
-            let possible = Relation::bare(diagrams.any(moves.values().cloned())?, self.bits_of(party.writes.clone()));
-            let possible = diagrams.unmetered().before(&possible, &diagrams.everything)?;
-            failing.push(without(&diagrams.any(unclear)?, &possible)?);
-        }
-        Ok((moves, diagrams.any(failing)?))
+        Ok(Moves { party, pairs: moves.collect::<Bounded<_>>()?, fails: diagrams.any(failing)? })
     }
 }

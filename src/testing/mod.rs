@@ -7,6 +7,7 @@ mod condition_tests;
 mod equivalence;
 mod literal;
 pub mod random;
+mod random_network;
 mod repair_tests;
 mod repair_twin;
 mod rung_shares;

@@ -17,7 +17,7 @@ use crate::model::{Automaton, Buffer, Controller, Direction, Event, EventId, Lin
 use crate::repair::{Ceiling, Narrowing, Permitted, Setting, goals_of, keep_goals, solve};
 use crate::safety::{Objective, Pace, WatchedLoop};
 use crate::search::Limits;
-use crate::unfold::random::random_network_with_requirements;
+use super::random_network::random_network_with_requirements;
 
 const FORMATS: [(SupervisorFormat, &str); 4] = [
     (SupervisorFormat::Xml, "s.xml"),
@@ -189,7 +189,7 @@ fn the_diagrams_find_the_ceiling_of_plain_automata() {
 fn the_diagrams_find_the_ceiling_of_networks_with_variables() {
     let repaired = seeds(500).filter(|&seed| {
         let network = random_network_with_requirements(seed);
-        match [Form::Automata, Form::Guarded].map(|form| symbolic_tests::open(&network, Controller::Tracking, form)) {
+        match [Form::Automata, Form::Diagrams].map(|form| symbolic_tests::open(&network, Controller::Tracking, form)) {
             [Ok(listed), Ok(guarded)]
                 if listed.automata(&limits()).is_ok_and(|it| it.events == guarded.outline().events) =>
             {

@@ -11,7 +11,7 @@ use crate::design::{Design, Network, OutOfRange};
 use crate::formats::Format;
 use crate::model::{Buffer, Controller, Direction, InputError, LinkOptions, Method, Require};
 use crate::search::Limits;
-use crate::unfold::random::{random_network, random_network_with_requirements, unfolded};
+use super::random_network::{random_network, random_network_with_requirements, unfolded};
 
 /// How often each kind of answer was compared, so that no test passes for want of cases.
 #[derive(Debug, Default)]
@@ -122,7 +122,7 @@ fn both_engines_agree_on_networks_with_variables() {
         let rng = &mut Rng::with_seed(seed);
         let network = if seed % 4 < 2 { random_network(seed) } else { random_network_with_requirements(seed) };
         let controller = if rng.u8(..4) == 0 { Controller::AsGiven } else { Controller::Tracking };
-        let [listed, guarded] = [Form::Automata, Form::Guarded].map(|form| open(&network, controller, form));
+        let [listed, guarded] = [Form::Automata, Form::Diagrams].map(|form| open(&network, controller, form));
         match (listed.and_then(|it| it.automata(&limits()).cloned().map(Loaded::from)), guarded) {
             (Ok(listed), Ok(guarded)) if listed.outline().events == guarded.outline().events => {
                 synthesised += usize::from(listed.origin().synthesised);

@@ -46,5 +46,5 @@ pub fn only_start(
     let Some(second) = initial.iter().find(|other| other.state != first.state) else { return Ok(first.state) };
     let [one, other] = [first, second].map(|initial| &states[initial.state.index()].name);
     let message = format!("`{name}` is nondeterministic: both `{one}` and `{other}` are initial states");
-    Err(InputError::at(place.at_line(second.line), message, "keep one initial state").for_diagrams())
+    Err(InputError::at(place.at_line(second.line), message, "keep one initial state"))
 }

@@ -1,22 +1,20 @@
-//! A [`Design`] to deterministic finite automata. Only what is needed is unfolded, so only that can be at fault.
+//! The automata without data of a [`Design`], listed or given as processes, to deterministic finite automata. Only what
+//! is needed is unfolded, so only that can be at fault.
 
 mod budget;
-mod data;
 mod listed;
 mod terms;
 mod unfolded;
 
-#[cfg(test)]
-pub use data::random;
-pub use data::{Cause, Fault, fault_error};
+pub use budget::{Budget, Exhausted};
 pub use listed::only_start;
-pub use unfolded::{Needs, Unfolded, Watcher, kind_of};
+pub use unfolded::{Needs, Unfolded, Watcher};
 
 use crate::design::{Design, Unreadable};
 use crate::model::{InputError, Role, Stage, Warning};
 use crate::search::Limits;
 
-/// The warnings reach `warnings` even if there is an error.
+/// Leaves the network alone. The warnings reach `warnings` even if there is an error.
 pub fn unfold(
     design: Design,
     needs: &Needs,
@@ -34,9 +32,6 @@ fn fill(design: Design, needs: &Needs, limits: &Limits, unfolded: &mut Unfolded)
     for listing in design.listings {
         listed::unfold(listing, needs, limits, unfolded)?;
     }
-    if let Some(network) = design.network {
-        data::unfold(network, needs, limits, unfolded)?;
-    }
     if let Some(processes) = design.processes {
         terms::unfold(processes, needs, limits, unfolded)?;
     }
@@ -48,11 +43,3 @@ fn fill(design: Design, needs: &Needs, limits: &Limits, unfolded: &mut Unfolded)
     limits.admit(0, Stage::Unfolding, || unfolded.watchers.last().map(|watcher| watcher.place.clone()))
 }
 
-/// Everything in the loop, with the warnings of the reader.
-#[cfg(test)]
-pub fn whole(mut design: Design) -> Result<Unfolded, InputError> {
-    design.recast(Role::Plant, |own| own.is_none());
-    let mut warnings = std::mem::take(&mut design.warnings);
-    let unfolded = unfold(design, &Needs::everything(), &Limits::default(), &mut warnings)?;
-    Ok(Unfolded { warnings, ..unfolded })
-}

@@ -11,15 +11,13 @@ pub struct Needs {
     pub watched: Vec<Role>,
     /// The markings and the forbidden values of variables watch too.
     pub watches_markings: bool,
-    /// The markings and the forbidden values of variables join the specifications.
-    pub synthesis: bool,
 }
 
 impl Needs {
     #[cfg(test)]
     pub fn everything() -> Self {
         let in_loop = vec![Role::Plant, Role::Supervisor, Role::Specification, Role::Requirement];
-        Self { in_loop, watched: Vec::new(), watches_markings: false, synthesis: true }
+        Self { in_loop, watched: Vec::new(), watches_markings: false }
     }
 
     pub fn takes(&self, role: Option<Role>) -> bool {
@@ -41,19 +39,18 @@ pub struct Unfolded {
     pub warnings: Vec<Warning>,
 }
 
-/// A requirement or a marking.
+/// A requirement.
 #[derive(Clone, Debug)]
 pub struct Watcher {
     pub name: String,
     pub place: Place,
-    /// `None` for a marking.
-    pub kind: Option<RequirementKind>,
+    pub kind: RequirementKind,
     /// Indices of [`Unfolded::automata`].
     pub automata: Result<Vec<usize>, InputError>,
 }
 
 /// What kind of requirement an automaton or invariant of this role is.
-pub fn kind_of(role: Option<Role>) -> RequirementKind {
+fn kind_of(role: Option<Role>) -> RequirementKind {
     match role {
         Some(Role::Supervisor) => RequirementKind::Supervisor,
         Some(Role::Property) => RequirementKind::Property,
@@ -69,7 +66,7 @@ impl Unfolded {
             self.watchers.push(Watcher {
                 name,
                 place,
-                kind: Some(kind_of(role)),
+                kind: kind_of(role),
                 automata: Ok(vec![self.automata.len()]),
             });
         }
@@ -88,7 +85,7 @@ impl Unfolded {
         if needs.takes(role) {
             return Err(error);
         }
-        self.watchers.push(Watcher { name, place, kind: Some(kind_of(role)), automata: Err(error) });
+        self.watchers.push(Watcher { name, place, kind: kind_of(role), automata: Err(error) });
         Ok(())
     }
 

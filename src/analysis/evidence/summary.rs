@@ -4,22 +4,18 @@ use crate::analysis::findings::{BufferSize, ClosedLoopSummary, ModelSummary, Siz
 use crate::analysis::screening::Screening;
 use crate::closed_loop::ClosedLoop;
 use crate::conditions::sizes::{self, Size};
-use crate::model::{Direction, Doubt, Model};
+use crate::model::{Direction, Model};
 
 pub fn model_summary(model: &Model) -> ModelSummary {
     let commands = model.events.iter().filter(|event| event.direction == Direction::Command).count();
     let plant_components = model.plant.components().len();
-    let ruled_out = model.warnings.iter().find_map(|warning| match &warning.doubt {
-        Doubt::StartRuledOut { example } => Some(example.clone()),
-        _ => None,
-    });
     ModelSummary {
         origin: model.origin.clone(),
         plant_components,
         supervisor_components: model.own_supervisor().len(),
         commands,
         responses: model.events.len() - commands,
-        start_ruled_out: ruled_out.unwrap_or_default(),
+        start_ruled_out: model.start_ruled_out.clone(),
     }
 }
 

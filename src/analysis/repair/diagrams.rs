@@ -7,16 +7,17 @@ use super::{Task, Timings, confirmation, stopped};
 use crate::analysis::failure::Failure;
 use crate::analysis::findings::{Blame, BlockerKind, Repair, RepairOutcome, RepairedSupervisor, Transitions};
 use crate::analysis::options::Engine;
-use crate::analysis::symbolic::{refuse_undefined_watchers, rules_of};
+use crate::analysis::symbolic::rules_of;
 use crate::analysis::verify::one_queue_each_way;
 use crate::design::{Expr, Exprs};
 use crate::formats::{Deployable, SupervisorBody};
-use crate::guarded::{Stepper, Supervisor, System, Valuation};
+use crate::semantics::{Stepper};
+use crate::system::{Supervisor, System, Valuation};
 use crate::model::{Direction, EventId, Stage};
 use crate::repair::symbolic::{Ceiling, Guarded, Permitted, confirm};
 use crate::repair::{Goal, Narrowing, goals_of, keep_goals};
 use crate::safety::Objective;
-use crate::symbolic::{self, Bounded, Size, Spaces, Views};
+use crate::symbolic::{self, Bounded, Size, Spaces};
 
 /// So many races, and so many forbidden responses, get a trace.
 const MOST_BLAMED: usize = 6;
@@ -36,16 +37,14 @@ struct Guards {
 pub fn attempt(system: &System, task: Task, found: &mut Repair) -> Result<Timings, Failure> {
     let (model, limits) = (&system.outline, task.limits);
     let objective = Objective::new(model, None, &task.options.allow)?;
-    let (watched, closed, views) =
-        (system.watched(&rules_of(system, &objective)?)?, system.closed_loop()?, Views::new(system)?);
+    let (watched, closed) = (system.watched(&rules_of(system, &duty)?), system.closed_loop());
     (found.engine, found.window, found.outcome) = (Engine::Symbolic, 1, RepairOutcome::Impossible);
     limits.monitor.begin(Stage::Ceiling);
     let (guards, timings, order) = symbolic::with_diagrams(system, limits, |encoder, order| {
         let stop = |limit| stopped(limit, limits);
-        let spaces = Spaces::new(system, views, encoder).map_err(stop)?;
+        let spaces = Spaces::new(system, encoder).map_err(stop)?;
         let live = spaces.live_events_within(u64::MAX).map_err(stop)?;
         let permitted = Permitted::new(system, &watched, &closed, encoder).map_err(stop)?;
-        refuse_undefined_watchers(&spaces, &permitted.space, &permitted.plant, stop)?;
         found.events_forbidden = model.names(&permitted.forbidden_events(&spaces.closed).map_err(stop)?);
         let guards = ceiling(&permitted, &goals_of(model, &objective, &live), task, found).map_err(stop)?;
         let is_whole = guards.is_some() && found.events_lost.is_empty() && found.given_up.is_empty();
@@ -79,7 +78,7 @@ pub fn attempt(system: &System, task: Task, found: &mut Repair) -> Result<Timing
     confirmation::state_link(one_queue_each_way(), task.options, found);
     found.parting = parting(found, &events, &mut supervisor);
     found.parting.iter_mut().for_each(|parting| parting.at_the_latest = is_open);
-    let body = SupervisorBody::Guards(Box::new(system.acknowledged(view, &guards)));
+    let body = SupervisorBody::Guards(Box::new(system.acknowledged(view, &guards)?));
     found.deployable = Some(Deployable { possible: model.possible_events(), events, body });
     Ok(timings)
 }

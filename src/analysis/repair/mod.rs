@@ -11,7 +11,7 @@ use super::findings::{Repair, RepairOutcome, RepairRemedy, SCHEMA, Safety, Verif
 use super::options::{Acknowledge, Engine, RepairOptions, VerifyOptions};
 use super::verify::{refuse_other_links, refuse_unseen_goal, slow_responses};
 use crate::assembly::Loaded;
-use crate::guarded::System;
+use crate::system::{System};
 use crate::model::{Direction, EventId, InputError, Limit, Model, Piece, Stop, event_list};
 use crate::repair::Choice;
 use crate::safety::Objective;
@@ -155,7 +155,7 @@ fn in_the_first_form_that_fits(model: &Loaded, task: Task, blank: &Repair) -> Re
     }
     let takes_all = matches!(task.choice, Choice::Auto | Choice::All);
     if takes_all && matches!(options.engine, Engine::Auto | Engine::Symbolic) {
-        return Subject::Guarded(&*model.guarded()?).repair(task, blank);
+        return Subject::Guarded(&model.system()).repair(task, blank);
     }
     if options.engine == Engine::Auto && is_small && automata.is_none() {
         let listed = model.automata(limits).and_then(|automata| refuse_unseen_goal(automata, &options.allow));

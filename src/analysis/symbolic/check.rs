@@ -17,7 +17,8 @@ use crate::buffered::plain::BufferedLoop;
 use crate::closed_loop::Lockstep;
 use crate::conditions::guarantees::{self, Guarantees};
 use crate::conditions::{self, Condition, Fault, Outcomes, Scene, Scope, Subject, Symbolic};
-use crate::guarded::{Stepper, Successor, System};
+use crate::semantics::{Cause, Stepper, Successor, Undefined};
+use crate::system::{System};
 use crate::model::{Doubt, Limit, Link, Method, Require, Sides, Stage, Steps};
 use crate::search::Limits;
 use crate::symbolic::{Bounded, Spaces};
@@ -139,7 +140,7 @@ fn condition_result(engine: Symbolic, outcomes: &Outcomes, condition: Condition)
                 // Without the other side, a step may have several outcomes.
                 Subject::ClosedLoop => matches!(
                     stepper.successor(&spaces.side(side).view, state, event),
-                    Successor::Next(_) | Successor::Choice(..)
+                    Successor::Next(_) | Successor::Undefined(Undefined { cause: Cause::Choice(..), .. })
                 ),
                 Subject::Side(_) | Subject::PlantComponent(_) => subject.allows(state, event),
             },

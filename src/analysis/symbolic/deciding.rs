@@ -13,7 +13,8 @@ use crate::analysis::screening::Screening;
 use crate::analysis::{CheckOptions, evidence};
 use crate::buffered::plain::BufferedLoop;
 use crate::conditions::{Fault, Flaw, Symbolic};
-use crate::guarded::{Stepper, Valuation};
+use crate::semantics::{Stepper};
+use crate::system::{Valuation};
 use crate::model::{EventId, Method, Require, Side, Stage};
 
 /// Steps tried on single states: to confirm a guarantee, in the search from the start, and from each fault.

@@ -6,7 +6,7 @@ use rustc_hash::FxBuildHasher;
 use crate::buffered::plain::BufferedLoop;
 use crate::buffered::starving::StarvationCheck;
 use crate::buffered::{Compared, Counterexample, Pair, ViolationKind};
-use crate::guarded::{Runner, Running};
+use crate::semantics::{Runner, Running};
 use crate::model::{Action, EventId, Limit, Method, Require, Step, Steps};
 use crate::search::Limits;
 

@@ -8,7 +8,7 @@ use crate::analysis::failure::Failure;
 use crate::analysis::findings::Proof;
 use crate::analysis::verify::{CONDITIONS, Judgement};
 use crate::conditions::{Condition, Outcomes, Symbolic};
-use crate::guarded::{Clause, Rule, Valuation, Watched};
+use crate::system::{Clause, Rule, Valuation, Watched};
 use crate::model::{Action, Direction, EventId, Link, Side, Stage, Step};
 use crate::safety::{Fault, FaultId, FaultKind, Objective};
 use crate::search::Limits;
@@ -67,12 +67,10 @@ impl<'a> Judge<'a> {
         for (index, rule) in rules.iter().enumerate() {
             let mut ways: BTreeMap<EventId, Vec<Bdd>> = BTreeMap::new();
             for &machine in &rule.machines {
-                for (event, party) in
-                    spaces.system.alphabet(machine).filter_map(|it| Some((it, spaces.system.party(machine, it)?)))
-                {
-                    ways.entry(event)
-                        .or_default()
-                        .push(without(followed.enabled(event), &encoder.holds(party.can_move)?)?);
+                for event in spaces.system.alphabet(machine) {
+                    for follower in followed.transition(event).followers.iter().filter(|it| it.machine == machine) {
+                        ways.entry(event).or_default().push(followed.enabled(event).and(&follower.left_behind)?);
+                    }
                 }
             }
             for clause in &rule.invariants {

@@ -15,7 +15,8 @@ use crate::analysis::{CheckOptions, Engine};
 use crate::buffered::Counterexample;
 use crate::closed_loop::Lockstep;
 use crate::conditions::Symbolic;
-use crate::guarded::{Stepper, Successor, Valuation};
+use crate::semantics::{Stepper, Successor};
+use crate::system::{Valuation};
 use crate::model::{
     Action, Automaton, AutomatonBuilder, Direction, EventId, Method, Part, Require, Side, State, StateId, Step,
 };

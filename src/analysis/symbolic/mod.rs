@@ -12,15 +12,15 @@ mod verify;
 pub use check::check;
 #[cfg(feature = "cli")]
 pub use check::standing;
-pub use verify::{refuse_undefined_watchers, rules_of, verify};
+pub use verify::{rules_of, verify};
 
 use super::evidence;
 use super::failure::Failure;
 use super::findings::ModelSummary;
-use crate::guarded::System;
+use crate::system::{System};
 use crate::model::{InputError, Limit, Stage, Stop};
 use crate::search::Limits;
-use crate::symbolic::{self, Spaces, Views};
+use crate::symbolic::{self, Spaces};
 
 fn with_spaces<T: Send>(
     system: &System,
@@ -28,9 +28,8 @@ fn with_spaces<T: Send>(
     analyse: impl FnOnce(Spaces) -> Result<T, Failure> + Send,
 ) -> Result<T, Failure> {
     limits.monitor.begin(Stage::ClosedLoop);
-    let views = Views::new(system)?;
     symbolic::with_diagrams(system, limits, |encoder, _| {
-        analyse(Spaces::new(system, views, encoder).map_err(|limit| stopped(system, limit))?)
+        analyse(Spaces::new(system, encoder).map_err(|limit| stopped(system, limit))?)
     })
 }
 

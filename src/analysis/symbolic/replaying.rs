@@ -8,7 +8,8 @@ use crate::analysis::failure::Failure;
 use crate::analysis::findings::{Cause, SafetyFault};
 use crate::buffered::plain::{BufferedLoop, BufferedState};
 use crate::design::MachineId;
-use crate::guarded::{Clause, Rule, Runner, Running, Seat, Stepper};
+use crate::semantics::{Runner, Running, Stepper};
+use crate::system::{Clause, Rule, Seat};
 use crate::model::{Action, EventId, Link, Side, Step, Steps};
 use crate::safety::{Fault, FaultId};
 

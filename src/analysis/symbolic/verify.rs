@@ -9,11 +9,11 @@ use crate::analysis::findings::{LoopSize, SCHEMA, SafeLink, Safety, SafetyNote, 
 use crate::analysis::options::{CheckOptions, Engine, VerifyOptions};
 use crate::analysis::verify::{self as shared, Races, cause, is_one_each_way, laid_out, one_queue_each_way};
 use crate::conditions::{Outcomes, Symbolic};
-use crate::guarded::{Rule, System};
-use crate::model::{Doubt, EventId, InputError, Limit, Link, args, check_bound};
+use crate::system::{Rule, System};
+use crate::model::{Doubt, EventId, InputError, Link, args, check_bound};
 use crate::safety::{FaultId, FaultKind, Objective};
 use crate::search::Limits;
-use crate::symbolic::{BooleanFunction, Space, Spaces};
+use crate::symbolic::Spaces;
 
 pub fn verify(system: &System, options: &VerifyOptions, limits: &Limits) -> Result<Verification, Failure> {
     shared::refuse_other_links(&options.link)?;
@@ -40,38 +40,10 @@ pub fn rules_of<'a>(system: &'a System, objective: &Objective) -> Result<Vec<&'a
     asked.filter(|it| names.contains(it.0.name.as_str())).map(|it| it.1.as_ref().map_err(InputError::clone)).collect()
 }
 
-/// Refuses requirements that have no initial state, or two ways to follow a step of lockstep.
-pub fn refuse_undefined_watchers(
-    spaces: &Spaces,
-    kept: &Space,
-    followed: &Space,
-    stop: impl Fn(Limit) -> Failure,
-) -> Result<(), Failure> {
-    let (system, closed, work) = (spaces.system, &spaces.closed, kept.encoder.diagrams.unmetered());
-    let starts = Space::new(kept.encoder, system.initial_states(&kept.view, &closed.view), &[], 0).map_err(&stop)?;
-    if !starts.has_start() {
-        let message = "the requirements have no initial state that fits the closed loop";
-        return Err(InputError::at(system.place(), message, "check the initial values of their variables").into());
-    }
-    let chooses = |event: EventId| {
-        let choices = followed.transition(event).ambiguous.and(closed.enabled(event))?;
-        kept.reaches(&work, &choices.or(&kept.transition(event).ambiguous)?)
-    };
-    for event in closed.events() {
-        if chooses(event).map_err(&stop)? {
-            let message = format!("a requirement has two ways to follow `{}`", system.outline.name(event));
-            return Err(InputError::at(system.place(), message, "make its guards exclude each other").into());
-        }
-    }
-    Ok(())
-}
-
 fn judge<'a>(spaces: &'a Spaces<'a>, objective: &'a Objective<'a>, limits: &'a Limits) -> Result<Judge<'a>, Failure> {
     let (system, rules) = (spaces.system, rules_of(spaces.system, objective)?);
-    let watched = system.watched(&rules)?;
-    let judge = Judge::new(spaces, objective, rules, watched, limits).map_err(|limit| stopped(system, limit))?;
-    refuse_undefined_watchers(spaces, judge.kept(), &judge.followed, |limit| stopped(system, limit))?;
-    Ok(judge)
+    let watched = system.watched(&rules);
+    Judge::new(spaces, duty, rules, watched, limits).map_err(|limit| stopped(system, limit))
 }
 
 fn findings(judge: &Judge, link: &Link, options: &VerifyOptions) -> Result<Verification, Failure> {

@@ -9,7 +9,7 @@ use crate::analysis::findings::SafeLink;
 use crate::analysis::options::VerifyOptions;
 use crate::analysis::screening::Synchronous;
 use crate::closed_loop::Lockstep;
-use crate::model::{Controller, Doubt, EventId, Link, Model, Origin, Requirement, RequirementKind, args};
+use crate::model::{EventId, Link, Model, Origin, Requirement, RequirementKind, args};
 use crate::safety::{FaultId, FaultKind, live_events};
 
 pub fn remedies(
@@ -70,16 +70,7 @@ fn with_specifications(verifier: &Verifier) -> Result<Option<Model>, Failure> {
     let model = verifier.model();
     let is_specification = |requirement: &&Requirement| requirement.kind == RequirementKind::Specification;
     let breaks = |id: &FaultId| matches!(*id, FaultId::Broken(index) if is_specification(&verifier.objective.requirements[index]));
-    // Only then are the watchers what the loader would add: it also numbers the events that the plant lacks.
-    let is_alike = model.origin.controller == Controller::Tracking
-        && model.required_process.is_none()
-        && !model.warnings.iter().any(|warning| matches!(warning.doubt, Doubt::EventNotInLoop { is_free: false, .. }));
-    let only_watch = model.warnings.iter().any(|warning| matches!(warning.doubt, Doubt::SpecificationsNotUsed { .. }));
-    if !verifier.gives_goals
-        || !is_alike
-        || !only_watch
-        || model.origin.enforce_specs
-        || !verifier.lockstep()?.faults.keys().any(breaks)
+    if !verifier.gives_goals || !model.can_enforce_specs || !verifier.lockstep()?.faults.keys().any(breaks)
     {
         return Ok(None);
     }

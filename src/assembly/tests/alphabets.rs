@@ -84,7 +84,7 @@ fn a_specification_without_events_is_only_warned_of() {
 fn an_invariant_needs_no_event_in_either_form() {
     let text = "plant P: controllable a, b; location A: initial; marked; edge a goto B; location B: edge b goto A; end
                 supervisor invariant P.A or P.B;";
-    for form in [crate::assembly::Form::Automata, crate::assembly::Form::Guarded] {
+    for form in [crate::assembly::Form::Automata, crate::assembly::Form::Diagrams] {
         let (request, files) = requested(&[("model", "m.cif", text)]);
         let model = crate::assembly::open(&request, &files, (Purpose::Requirements, form), &Limits::default()).unwrap();
         assert!(model.warnings().iter().all(|warning| warning.id() != "no-shared-events"));

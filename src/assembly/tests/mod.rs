@@ -17,12 +17,14 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::events::{Part, Watched};
+use super::casting::CastFile;
+use super::events::Watched;
+use super::source::Source;
 use super::roles::Read;
 use super::{ModelFiles, Purpose, casting};
 use crate::design::Design;
 use crate::formats::{Files, Format, Memory};
-use crate::model::{Direction, InputError, Model, Warning};
+use crate::model::{Direction, InputError, Model, Role, Warning};
 use crate::search::Limits;
 use crate::unfold::{Needs, Unfolded};
 
@@ -32,30 +34,16 @@ fn load(request: &ModelFiles, files: &dyn Files) -> Result<Model, InputError> {
     super::load(request, files, Purpose::Requirements, &Limits::default())
 }
 
-/// The stages after reading, for a design that no file holds. The caller chooses how to unfold it.
-pub fn from_design(
-    format: Format,
-    design: Design,
-    unfold: impl FnOnce(Design, &Needs) -> Result<Unfolded, InputError>,
-) -> Result<Model, InputError> {
-    let (request, warnings) = (&ModelFiles::single("design"), &mut Vec::new());
-    let read = Read { format, taken: design.items(), design };
-    let mut cast = casting::cast(vec![read], request, Purpose::Requirements, warnings)?;
-    let file = cast.files.remove(0);
-    let part = Part { format, unfolded: unfold(file.design, &file.needs)?, reads_plant: false };
-    let supervisor = (cast.mode, super::controller::Synthesis::Now);
-    super::source::assemble(
-        (vec![part], Watched::LeftOut),
-        request,
-        supervisor,
-        Vec::new(),
-        &Limits::default(),
-        warnings,
-    )
-    .map(|it| it.0)
+/// All automata of one file, as if each were in the loop, with the warnings of the reader.
+pub fn whole(mut design: Design) -> Result<Unfolded, InputError> {
+    design.recast(Role::Plant, |own| own.is_none());
+    let mut warnings = std::mem::take(&mut design.warnings);
+    let file = CastFile { format: Format::Cif, design, needs: Needs::everything(), copies: BTreeSet::new() };
+    let unfolded = super::alone::unfold(file, &Limits::default(), &mut warnings)?;
+    Ok(Unfolded { warnings, ..unfolded })
 }
 
-/// Likewise, in the form that is asked for.
+/// The stages after reading, for a design that no file holds.
 pub fn open_design(
     format: Format,
     design: Design,
@@ -67,9 +55,7 @@ pub fn open_design(
         (ModelFiles { controller: Some(controller), ..ModelFiles::single("design") }, Vec::new());
     let read = Read { format, taken: design.items(), design };
     let cast = casting::cast(vec![read], &request, Purpose::Requirements, &mut warnings)?;
-    super::source::Source { cast, request, inputs: Vec::new(), warnings, watched: Watched::LeftOut }
-        .load(form, true, limits)
-        .map(|it| it.0)
+    Source { cast, request, inputs: Vec::new(), warnings, watched: Watched::LeftOut, splits: Vec::new() }.open(form, limits)
 }
 
 /// Each file is an option (or `model`, or `import`), a path and a text.

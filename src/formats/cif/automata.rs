@@ -37,6 +37,11 @@ impl<'a> Model<'a> {
         self.network.add_condition(Condition { kind, predicate, name, place: place.clone(), role, of: None });
     }
 
+    pub fn demand_at_start(&mut self, scope: ScopeId, predicate: Expr, name: String, place: &Place) {
+        let (place, of) = (place.clone(), self.scopes[scope].automaton.map(|(machine, _)| machine));
+        self.network.add_condition(Condition { kind: Demand::Initial, predicate, name, place, role: None, of });
+    }
+
     /// The index in `events`.
     pub fn event(&mut self, scope: ScopeId, Name { text, place }: &Name) -> Result<usize> {
         self.spend(2, place)?;
@@ -175,7 +180,7 @@ impl<'a> Model<'a> {
             return refuse(&automaton.locations[0].name.place, message, "write `initial;` in one");
         };
         let predicate = self.network.exprs.or(starts.iter().map(|start| start.0));
-        self.demand(Demand::Initial, predicate, name, place, None);
+        self.demand_at_start(scope, predicate, name, place);
         Ok(())
     }
 }

@@ -82,14 +82,15 @@ impl<'a> Model<'a> {
         }
         let mut machine = None;
         for event in &invariant.events {
-            let index = self.event(scope, event)?;
+            let (index, line) = (self.event(scope, event)?, place.line);
+            // A requirement on events that never occur is still a requirement.
+            let new = || self.network.add_machine(&name, place.clone(), role, vec![State::new("*", line)]);
+            let machine = *machine.get_or_insert_with(new);
             if idle.possible && self.events[index].id.is_none() {
                 idle.found.push((index, event.place.clone()));
                 continue;
             }
-            let (event, line) = (self.use_event(index), place.line);
-            let new = || self.network.add_machine(&name, place.clone(), role, vec![State::new("*", line)]);
-            let machine = *machine.get_or_insert_with(new);
+            let event = self.use_event(index);
             self.network.add_edge(machine, Edge { from: 0, event, to: 0, guard: predicate, updates: Vec::new(), line });
         }
         Ok(())

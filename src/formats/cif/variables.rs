@@ -9,7 +9,7 @@ use super::refusal::{Result, beyond_support, deferred, refuse, unsupported};
 use super::scopes::{Model, Variable};
 use super::sorts::{Container, Shape, ShapeId, Sort, Value};
 use super::syntax::{Name, Start};
-use crate::design::{DeclaredEvent, Demand, Domain, Edge, Expr, Node, VariableId, caps};
+use crate::design::{DeclaredEvent, Domain, Edge, Expr, Node, VariableId, caps};
 use crate::model::{Direction, Place, Role, State, brief};
 
 /// The domains of `bool` and the enums, which variables share.
@@ -102,7 +102,7 @@ impl Model<'_> {
                 }
                 None => self.sensor(stored, &name, place).map(|()| Expr::TRUE)?,
             };
-            self.demand(Demand::Initial, predicate, name, place, None);
+            self.demand_at_start(scope, predicate, name, place);
         }
         Ok(())
     }

@@ -5,9 +5,9 @@ use rustc_hash::FxHashMap;
 use super::component::{Component, Nodes};
 use super::reader::Reader;
 use super::scope::{Node, Scope, content, items};
-use crate::design::{Design, Edge, Expr, Listing, MachineId, VariableId};
+use crate::design::{Design, Edge, Expr, Listing, MachineId, Op, VariableId};
 use crate::formats::xml;
-use crate::model::{AutomatonBuilder, EventId, InputError, StateId};
+use crate::model::{AutomatonBuilder, Direction, EventId, InputError, Role, StateId};
 
 /// An edge between two states, and the node that it is drawn from.
 struct Drawn {
@@ -31,8 +31,11 @@ impl<'a> Reader<'a> {
                 }
             }
         }
-        // Plain automata join the network only if it is not empty, where they tell which of its faults can happen.
-        let has_data = !self.variables.is_empty() || self.components.values().any(|it| it.machine.is_some());
+        // Plain automata join the network only if it is not empty.
+        let mut plants = graphs.iter().filter(|(index, _)| self.components[*index].role == Role::Plant);
+        let has_data = !self.variables.is_empty()
+            || self.components.values().any(|it| it.machine.is_some())
+            || plants.any(|(_, (_, edges))| self.has_outcomes(edges));
         for (index, (alphabet, edges)) in graphs {
             if has_data && self.components[index].nodes.state_count > 0 {
                 let machine = self.machine(index);
@@ -118,11 +121,39 @@ impl<'a> Reader<'a> {
         block: Option<Node<'a>>,
     ) -> Result<(Expr, Vec<(VariableId, Expr)>), InputError> {
         let [guards, actions] = scope.sections(items(block), ["Guards", "Actions"])?;
-        let guards = items(guards).map(|guard| self.predicate(scope, guard)).collect::<Result<Vec<_>, _>>()?;
-        let guard = self.network.exprs.and(guards);
+        let conjuncts = items(guards).map(|guard| self.predicate(scope, guard)).collect::<Result<Vec<_>, _>>()?;
+        let guard = self.network.exprs.and(conjuncts);
+        let guard = self.with_written_primes(scope, guards, guard);
         // The actions of an edge that constants rule out may name what does not exist.
         let actions = items(actions).filter(|_| guard != Expr::FALSE);
         Ok((guard, actions.map(|action| self.assignment(scope, action)).collect::<Result<_, _>>()?))
+    }
+
+    /// A guard frees each variable that it primes as it is written, even where constants make that part idle.
+    fn with_written_primes(&mut self, scope: &Scope<'a>, written: Option<Node<'a>>, guard: Expr) -> Expr {
+        let parts = written.into_iter().flat_map(|guards| guards.descendants());
+        let primes: Vec<Node> = parts.filter(|part| part.attribute("Operator") == Some("'")).collect();
+        if primes.is_empty() {
+            return guard;
+        }
+        let (kept, mut conjuncts) = (self.network.exprs.support(guard).primed, vec![guard]);
+        for operand in primes.into_iter().flat_map(content) {
+            // An idle part may name what does not exist, as `x[i - 1]` does in `i > 0 & x[i - 1]' == 1`.
+            if let Ok((variable, _)) = self.variable(scope, operand)
+                && !kept.contains(&variable)
+            {
+                let next = self.network.exprs.primed(variable);
+                conjuncts.push(self.network.exprs.binary(Op::Equal, next, next));
+            }
+        }
+        if conjuncts.len() == 1 { guard } else { self.network.exprs.and(conjuncts) }
+    }
+
+    /// Whether a response has two targets in one state. Each is then an outcome, which only a network can tell apart.
+    fn has_outcomes(&self, edges: &[Edge]) -> bool {
+        let is_response = |edge: &&Edge| self.design.events[edge.event.index()].direction == Some(Direction::Response);
+        let mut targets = FxHashMap::default();
+        edges.iter().filter(is_response).any(|it| *targets.entry((it.from, it.event)).or_insert(it.to) != it.to)
     }
 
     /// An edge from a group holds for those of its states that have no edge with the same event from further inside.

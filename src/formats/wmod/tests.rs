@@ -142,7 +142,7 @@ fn refused(main: &str, part: &str, place: &str, words: &str) {
 fn unfolded(text: String) -> Unfolded {
     let (files, limits) = (Memory::default(), Limits::default());
     let design = super::read(&Source::new("m.wmod", text, &limits), &mut Library::new(&files, &limits));
-    unfold::whole(design.unwrap()).unwrap()
+    crate::assembly::whole(design.unwrap()).unwrap()
 }
 
 #[test]

@@ -1,7 +1,8 @@
 //! The races and the forbidden responses at which removals start. The diagrams keep no chain from there.
 
 use super::permitted::Permitted;
-use crate::guarded::{Rule, Seat, Stepper, Successor};
+use crate::semantics::{Stepper, Successor};
+use crate::system::{Rule, Seat};
 use crate::model::{Direction, EventId, Side};
 use crate::repair::blame::{Chain, Obstruction, Reason};
 use crate::symbolic::{Bdd, BooleanFunction, Bounded, Way};
@@ -65,7 +66,7 @@ impl Permitted<'_> {
     fn obstruction(&self, stepper: &Stepper, state: &[i64], event: EventId) -> Obstruction {
         let system = self.system;
         let blocks = |machine| {
-            system.party(machine, event).is_some_and(|party| !party.has_primes && !stepper.holds(party.can_move, state))
+            system.party(machine, event).is_some_and(|party| stepper.blocks(party, state))
         };
         let blocker_at = |seat: Seat| {
             let machines = self.space.view.parties(event).iter().map(|party| party.machine);

@@ -1,7 +1,8 @@
 //! The repair that guards describe, state by state.
 
 use crate::design::Expr;
-use crate::guarded::{Stepper, Successor, Valuation, View};
+use crate::semantics::{Stepper, Successor};
+use crate::system::{Valuation, View};
 use crate::model::{Direction, EventId, Model};
 use crate::repair::changes::Follower;
 

@@ -1,6 +1,6 @@
 //! What a repair stays within, as decision diagrams.
 
-use crate::guarded::{System, View, Watched};
+use crate::system::{System, View, Watched};
 use crate::model::{Count, Direction, EventId};
 use crate::repair::goals::Goal;
 use crate::symbolic::{Bdd, BooleanFunction, Bounded, Encoder, Relation, Size, Space, Way, Work, without};

@@ -5,7 +5,7 @@ use crate::formats::{Source, tcp};
 use crate::model::{Direction, Role};
 
 pub fn unfolded(text: &str) -> Result<Unfolded, InputError> {
-    crate::unfold::whole(tcp::read(&Source::new("m.tcp", text.to_owned(), &Limits::default()))?)
+    crate::assembly::whole(tcp::read(&Source::new("m.tcp", text.to_owned(), &Limits::default()))?)
 }
 
 /// States and transitions of each component.

@@ -12,7 +12,7 @@ use super::outcome::{Fault, Outcome, Subject};
 use super::pattern::{Pairs, Pattern};
 use super::questions::{ConditionEngine, Cycles};
 use crate::conditions::Condition;
-use crate::guarded::Stepper;
+use crate::semantics::{Stepper};
 use crate::model::{Direction, EventId, Link, Side, Steps};
 use crate::symbolic::{Bounded, Space, Spaces, Work};
 

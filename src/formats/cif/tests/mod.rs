@@ -32,7 +32,7 @@ fn design(text: &str) -> Design {
 }
 
 fn read_files(files: &[(&str, &str)]) -> Result<Unfolded, InputError> {
-    unfold::whole(design_of(files)?)
+    crate::assembly::whole(design_of(files)?)
 }
 
 fn read(text: &str) -> Unfolded {

@@ -13,7 +13,9 @@ impl Starts {
     pub fn take(network: &mut Network, inputs: &Inputs) -> Self {
         let inputs: FxHashSet<VariableId> = inputs.values().copied().collect();
         let mut starts = FxHashMap::default();
-        let initial: Vec<_> = network.conditions.extract_if(.., |it| it.kind == Demand::Initial).collect();
+        // What a controller asks of the plant's start stays a condition of that controller.
+        let is_declared = |it: &mut Condition| it.kind == Demand::Initial && it.role.is_none();
+        let initial: Vec<_> = network.conditions.extract_if(.., is_declared).collect();
         for condition in initial {
             let (mut conjuncts, _) = network.exprs.conjuncts(condition.predicate);
             conjuncts.retain(|&conjunct| {

@@ -1,0 +1,76 @@
+//! A step that the closed loop never takes may still overflow, divide by zero or have two outcomes once messages are
+//! delayed. It then leads its machine to a dead end. That of the plant is forbidden, and that of the controller blocks.
+
+use super::party::parties;
+use super::{Clause, Rule, Seat, System};
+use crate::design::{Condition, Demand, Domain, Edge, Expr, MachineId, VariableId};
+use crate::model::{EventId, Requirement, RequirementKind};
+
+/// The state of a machine at its dead end.
+pub const DEAD_END: &str = "a value out of range or undefined";
+
+impl System {
+    /// `faults` has the states in which each event of the machine fails. The closed loop must reach none of them.
+    pub fn add_dead_end(&mut self, id: MachineId, faults: &[(EventId, Expr)]) {
+        let failed = self.add_flag(id);
+        let [is_sound, yes] = [self.network.exprs.equals(failed, 0), self.network.exprs.constant(1)];
+        let mut edges = std::mem::take(&mut self.network.machines[id.0].edges);
+        let mut failing = Vec::new();
+        for edge in &mut edges {
+            let exprs = &mut self.network.exprs;
+            let fails = faults.iter().find(|fault| fault.0 == edge.event).map_or(Expr::FALSE, |fault| fault.1);
+            if fails != Expr::FALSE {
+                let guard = exprs.and([is_sound, fails]);
+                failing.push(Edge { to: edge.from, guard, updates: vec![(failed, yes)], ..*edge });
+            }
+            let works = exprs.not(fails);
+            edge.guard = exprs.and([is_sound, works, edge.guard]);
+        }
+        failing.sort_by_key(|edge| (edge.from, edge.event));
+        failing.dedup_by_key(|edge| (edge.from, edge.event));
+        self.network.machines[id.0].edges = [edges, failing].concat();
+        self.parties[id.0] = parties(&mut self.network, id);
+
+        let machine = &self.network.machines[id.0];
+        let (name, place) = (machine.name.clone(), machine.place.clone());
+        let condition = Condition { kind: Demand::Initial, predicate: is_sound, name, place, role: None, of: None };
+        self.add_condition(Seat::Plant, condition);
+        self.forbid(id, Clause::new(&self.network.exprs, is_sound));
+    }
+
+    fn add_flag(&mut self, id: MachineId) -> VariableId {
+        let machine = &self.network.machines[id.0];
+        let (name, place) = (format!("{}.failed", machine.name), machine.place.clone());
+        let domain = Domain::range(0, 1, &place).expect("two values are few");
+        let flag = self.network.add_variable(name, place, domain);
+        let is_own = |variable: &VariableId| self.writers[variable.0].contains(&id);
+        if let Some(order) = &mut self.order {
+            order.insert(order.iter().position(is_own).unwrap_or(order.len()), flag);
+        }
+        self.writers.push(vec![id]);
+        self.dead_ends.insert(flag, id);
+        flag
+    }
+
+    /// The dead end is one more forbidden state of the machine.
+    fn forbid(&mut self, id: MachineId, clause: Clause) {
+        let (machine, requirements) = (&self.network.machines[id.0], &mut self.outline.requirements);
+        let kind = RequirementKind::ForbiddenState;
+        let add = |rule: &mut Rule| {
+            rule.predicates.push(clause.predicate);
+            rule.invariants.push(clause.clone());
+        };
+        if self.seats[id.0] != Seat::Plant {
+            return self.rules.iter_mut().flatten().filter(|rule| rule.machines.contains(&id)).for_each(add);
+        }
+        let is_own = |it: &Requirement| (it.kind, &it.name, &it.place) == (kind, &machine.name, &machine.place);
+        if let Some(index) = requirements.iter().position(is_own) {
+            return self.rules[index].iter_mut().for_each(add);
+        }
+        let numbered = (2..).map(|number| format!("{} #{number}", machine.name));
+        let mut names = [machine.name.clone()].into_iter().chain(numbered);
+        let name = names.find(|name| requirements.iter().all(|it| it.name != *name)).expect("there are more numbers");
+        requirements.push(Requirement { name, place: machine.place.clone(), kind, watchers: Ok(Vec::new()) });
+        self.rules.push(Ok(Rule { machines: Vec::new(), predicates: vec![clause.predicate], invariants: vec![clause] }));
+    }
+}
