@@ -6,7 +6,9 @@ use super::casting::CastFile;
 use super::examination::{Effort, Use, examine};
 use crate::design::{Declarations, DeclaredEvent};
 use crate::listing::{Component, Components, Supervision, Thresholds};
-use crate::model::{Automaton, Controller, Direction, Event, EventId, InputError, Model, Origin, Place, Role, Side, Warning};
+use crate::model::{
+    Automaton, Controller, Direction, Event, EventId, InputError, Model, Origin, Place, Role, Side, Warning,
+};
 use crate::search::Limits;
 use crate::system::System;
 use crate::system::outline::{FileNetwork, Outlines};

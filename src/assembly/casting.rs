@@ -112,7 +112,8 @@ pub fn cast(
             watches_markings: purpose == Purpose::Requirements,
         };
         let machines = (0..).map(MachineId).zip(file.design.network.iter().flat_map(|network| &network.machines));
-        let real: FxHashSet<&str> = file.taken.iter().filter(|it| it.role == Some(Role::Plant)).map(|it| &*it.name).collect();
+        let real: FxHashSet<&str> =
+            file.taken.iter().filter(|it| it.role == Some(Role::Plant)).map(|it| &*it.name).collect();
         let copies = machines.filter(|(_, it)| it.role == Some(Role::Plant) && !real.contains(&*it.name));
         CastFile { format: file.format, copies: copies.map(|it| it.0).collect(), design: file.design, needs }
     };

@@ -9,12 +9,12 @@ use super::request::ModelFiles;
 use super::{alone, roles};
 use crate::design::DeclaredEvent;
 use crate::formats::{Files, Format, Library, SupervisorFormat};
+use crate::listing::enforcing;
 use crate::model::{
     ACKNOWLEDGEMENT, Automaton, Deployed, Direction, Doubt, Event, EventId, InputError, Model, Role, Stage, Stranger,
     Warning, nearest,
 };
 use crate::search::Limits;
-use crate::listing::enforcing;
 use crate::system::outcomes::Split;
 
 /// The model's responses were split into their outcomes by `splits`, and so are the supervisor's.

@@ -7,7 +7,7 @@ use super::off_lockstep::{self, Failures};
 use super::refusals::{self, Unfit};
 use super::source::{Source, warned};
 use super::starts;
-use crate::design::{Exprs, Expr, VariableId};
+use crate::design::{Expr, Exprs, VariableId};
 use crate::model::{Count, EventId, InputError, Limit, Side, Stage, Stop, Warning};
 use crate::search::Limits;
 use crate::symbolic::{self, Bdd, BooleanFunction, Encoder, Problem, Size, Space};
@@ -110,7 +110,8 @@ pub(super) fn examine(
     }
     system.encode();
     limits.monitor.begin(stage(system));
-    let find = |encoder: &Encoder, order: Vec<VariableId>| Ok::<_, Unfit>((find(system, encoder, effort, wanted)?, order));
+    let find =
+        |encoder: &Encoder, order: Vec<VariableId>| Ok::<_, Unfit>((find(system, encoder, effort, wanted)?, order));
     let (found, order) = symbolic::with_diagrams(system, limits, find)?;
     (system.order, system.network.exprs) = (Some(order), found.exprs);
     (system.starts, system.settled_by_invariants) = (found.starts, found.settled_by_invariants);
@@ -149,7 +150,9 @@ fn find(system: &System, encoder: &Encoder, effort: Effort, wanted: Use) -> Resu
     }
     let solution = match effort {
         Effort::None => Err(Unfit::Stopped(Limit::States)),
-        Effort::Steps(_) | Effort::Full if synthesises => synthesise(system, &plant, (&space, &marking), wanted, &mut exprs),
+        Effort::Steps(_) | Effort::Full if synthesises => {
+            synthesise(system, &plant, (&space, &marking), wanted, &mut exprs)
+        }
         Effort::Steps(_) | Effort::Full => explore(system, &plant, &space),
     };
     let (mut closed_loop, mut supervisor) = (None, None);

@@ -135,10 +135,13 @@ impl Source {
             };
             let has_guards = system.supervisor.is_some() && (prefers_diagrams || needs_guards);
             let supervision = if has_guards { Supervision::AsGuards } else { Supervision::Synthesised };
-            let mut loaded = Loaded { prefers_diagrams, max_states: self.request.max_states, ..Loaded::new(system, supervision) };
+            let mut loaded =
+                Loaded { prefers_diagrams, max_states: self.request.max_states, ..Loaded::new(system, supervision) };
             match (!prefers_diagrams).then(|| loaded.automata(limits).map(drop)) {
                 // The model is sound, and only its size stands in the way.
-                Some(Err(error)) if form == Form::Any && error.is_about_size() && limits.monitor.stopped().is_none() => {
+                Some(Err(error))
+                    if form == Form::Any && error.is_about_size() && limits.monitor.stopped().is_none() =>
+                {
                     if closed_loop.is_none() {
                         effort = Effort::Full;
                         continue;
@@ -209,7 +212,11 @@ impl Loaded {
             return Ok(&self.system.outline);
         } else if self.automata.get().is_none() {
             let limits = &Limits { max_states: self.max_states.or(limits.max_states), ..limits.clone() };
-            match self.system.only_start().and_then(|start| listing::list(&self.system, &start, self.supervision, limits)) {
+            match self
+                .system
+                .only_start()
+                .and_then(|start| listing::list(&self.system, &start, self.supervision, limits))
+            {
                 // Other limits may let it finish.
                 Err(error) if error.limit.is_some() => return Err(error),
                 listed => self.automata.get_or_init(|| listed),

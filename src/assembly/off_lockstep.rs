@@ -77,7 +77,8 @@ impl<'a> Gaps<'a> {
                 let states = self.failing(space, party, event)?;
                 if states.satisfiable() {
                     let (is_reached, events) = suspects.entry(party.machine).or_default();
-                    let reaches = || space.reaches(&encoder.diagrams.work(STEPS), &states.and(&undefined).map_err(Limit::from)?);
+                    let reaches =
+                        || space.reaches(&encoder.diagrams.work(STEPS), &states.and(&undefined).map_err(Limit::from)?);
                     *is_reached = *is_reached || reaches() != Ok(false);
                     events.push((event, states));
                 }

@@ -149,7 +149,13 @@ pub fn explain(
 }
 
 /// `event` is undefined in `state`, to which `trace` leads.
-fn undefined_error(runner: &Runner, undefined: &Undefined, state: &[i64], trace: &[EventId], event: EventId) -> InputError {
+fn undefined_error(
+    runner: &Runner,
+    undefined: &Undefined,
+    state: &[i64],
+    trace: &[EventId],
+    event: EventId,
+) -> InputError {
     let (System { outline, network, .. }, machine) = (runner.system, undefined.machine);
     let when = match &trace.iter().map(|&event| outline.name(event)).collect::<Vec<_>>()[..] {
         [] => "at the start".to_owned(),
@@ -191,7 +197,9 @@ pub fn requirements_that_choose(system: &System, encoder: &Encoder) -> Result<Ve
     }
     let rules: Vec<&Rule> = suspects.iter().map(|it| it.1).collect();
     let (followed, mut torn) = (system.watched(&rules).followed, Vec::new());
-    for (&event, _) in followed.events.iter().filter(|(_, parties)| parties.iter().any(|it| it.follows && it.may_choose)) {
+    for (&event, _) in
+        followed.events.iter().filter(|(_, parties)| parties.iter().any(|it| it.follows && it.may_choose))
+    {
         let followers = encoder.transition(&followed, event)?.followers.into_iter();
         torn.extend(followers.filter(|follower| follower.torn.satisfiable()).map(|follower| (event, follower)));
     }
@@ -204,8 +212,11 @@ pub fn requirements_that_choose(system: &System, encoder: &Encoder) -> Result<Ve
     for (event, follower) in torn {
         let states = follower.torn.and(space.enabled(event))?;
         let Some(trace) = space.trace(&encoder.diagrams.unmetered(), &states)? else { continue };
-        let (state, party) = (encoder.valuation(&trace.end), followed.parties(event).iter().find(|it| it.machine == follower.machine));
-        let Some(Err(undefined)) = party.map(|party| stepper.can_follow(&followed, &state, event, party)) else { continue };
+        let (state, party) =
+            (encoder.valuation(&trace.end), followed.parties(event).iter().find(|it| it.machine == follower.machine));
+        let Some(Err(undefined)) = party.map(|party| stepper.can_follow(&followed, &state, event, party)) else {
+            continue;
+        };
         let runner = Runner { system, stepper: &stepper, view: &space.view, start: trace.start };
         for &(index, _) in suspects.iter().filter(|(_, rule)| rule.machines.contains(&follower.machine)) {
             if found.iter().all(|known| known.0 != index) {

@@ -63,7 +63,8 @@ fn drop_copies(files: &mut [Read], warnings: &mut Vec<Warning>) {
     let identity = |item: &Item| (item.name.clone(), item.place.clone());
     let mut seen: FxHashSet<_> = plants.iter().flat_map(|file| &file.taken).map(identity).collect();
     for file in others {
-        let is_copy = |item: &mut Item| is_plant(item) && (real.contains(&*item.name) || seen.contains(&identity(item)));
+        let is_copy =
+            |item: &mut Item| is_plant(item) && (real.contains(&*item.name) || seen.contains(&identity(item)));
         let copies: Vec<Item> = file.taken.extract_if(.., is_copy).collect();
         let names: FxHashSet<&str> = copies.iter().map(|item| &*item.name).collect();
         file.design.listings.retain(|it| it.role != Some(Role::Plant) || !names.contains(it.body.name()));

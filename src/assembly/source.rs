@@ -71,7 +71,12 @@ impl Source {
                 let mut unfolded = unfold::unfold(file.design, &file.needs, limits, warnings)?;
                 let originals = network.as_ref().map(|it| it.outline(index, &mut unfolded)).transpose()?;
                 let reads_plant = network.as_ref().is_some_and(|it| it.network.controller_reads_plant());
-                parts.push(Part { format: file.format, unfolded, originals: originals.unwrap_or_default(), reads_plant });
+                parts.push(Part {
+                    format: file.format,
+                    unfolded,
+                    originals: originals.unwrap_or_default(),
+                    reads_plant,
+                });
                 networks.push(network);
             }
             let watched = if plant_blocks_the_rest(&parts) { Watched::LeftOut } else { watched };
@@ -119,4 +124,3 @@ impl Source {
         conditions.find(|it| it.kind == Demand::Reachable).map(|it| it.place.clone())
     }
 }
-

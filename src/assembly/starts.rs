@@ -18,7 +18,8 @@ fn initial_states(encoder: &Encoder, view: View) -> Bounded<Bdd> {
 pub fn of(system: &System, encoder: &Encoder, closed: &Bdd) -> Result<Starts, Unfit> {
     let (view, work) = (system.start_view(), encoder.diagrams.unmetered());
     let bits = encoder.bits_of(view.variables.iter().copied());
-    let (all, mut first) = (initial_states(encoder, view)?.and(closed).map_err(Limit::from)?, vec![false; encoder.owners.len()]);
+    let (all, mut first) =
+        (initial_states(encoder, view)?.and(closed).map_err(Limit::from)?, vec![false; encoder.owners.len()]);
     if !work.pick(&all, &all, &mut first)? {
         let message = "the requirements have no initial state that fits the closed loop";
         return Err(InputError::at(system.place(), message, "check the initial values of their variables").into());

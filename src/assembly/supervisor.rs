@@ -12,10 +12,10 @@ use super::request::ModelFiles;
 use super::source::Source;
 use crate::design::Network;
 use crate::formats::{Files, SupervisorFormat, write_cif};
-use crate::semantics::{Stepper, Successor};
-use crate::system::{System};
 use crate::model::{Automaton, AutomatonBuilder, Count, InputError, Limit, Model, Stage, State, StateId, Stop};
 use crate::search::Limits;
+use crate::semantics::{Stepper, Successor};
+use crate::system::System;
 
 #[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "only the command line prints the sizes"))]
 pub struct Synthesised {
@@ -56,10 +56,12 @@ pub fn synthesise(
         None => source.load(Form::Any, Use::Counting, limits)?,
     };
     // An automaton whose states are named after those of the plant is worth listing, even past a quick size.
-    let is_listed = |it: &ClosedLoop| to.is_some() && !as_guards && it.explored.small().is_some_and(|it| it <= LISTED_STATES);
+    let is_listed =
+        |it: &ClosedLoop| to.is_some() && !as_guards && it.explored.small().is_some_and(|it| it <= LISTED_STATES);
     let listed_anew = closed_loop.as_ref().filter(|it| loaded.prefers_diagrams() && is_listed(it));
     let listed_anew = listed_anew.and_then(|_| source.load(Form::Automata, Use::Analysis, limits).ok());
-    let loaded = listed_anew.map(|it| it.0).filter(|it| !it.prefers_diagrams() && source.goal().is_none()).unwrap_or(loaded);
+    let loaded =
+        listed_anew.map(|it| it.0).filter(|it| !it.prefers_diagrams() && source.goal().is_none()).unwrap_or(loaded);
     let Some(ClosedLoop { size, marked, .. }) = closed_loop.filter(|_| loaded.prefers_diagrams()) else {
         let outline = loaded.outline().clone();
         let supervisor = outline.own_supervisor()[0].clone();

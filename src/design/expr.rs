@@ -125,7 +125,8 @@ impl Exprs {
     fn intern(&mut self, node: Node) -> Expr {
         let depth = node.operands().iter().map(|operand| self.depths[operand.0 as usize] + 1).max().unwrap_or(0);
         let primes = matches!(node, Node::Primed(_)) || node.operands().iter().any(|&operand| self.has_primes(operand));
-        let calculates = matches!(node, Node::Binary(Op::Add | Op::Subtract | Op::Multiply | Op::Divide | Op::Remainder, _));
+        let calculates =
+            matches!(node, Node::Binary(Op::Add | Op::Subtract | Op::Multiply | Op::Divide | Op::Remainder, _));
         let arithmetic = calculates || node.operands().iter().any(|&operand| self.has_arithmetic(operand));
         let (index, new) = self.nodes.insert_full(node);
         if new {

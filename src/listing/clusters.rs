@@ -11,9 +11,9 @@ use rustc_hash::FxHashMap;
 
 use super::explore::Explorer;
 use super::influence::Influence;
+use super::owner::Owner;
 use super::pieces::Piece;
 use super::sets::sorted;
-use super::owner::Owner;
 use crate::model::{Automaton, InputError};
 use crate::unfold::{Budget, Exhausted};
 
@@ -65,7 +65,13 @@ fn joined(leader: &Piece, members: &[&Piece]) -> Piece {
 
 impl Cluster {
     /// `None` if `steps` are too few. An attempt that fails gives its memory back.
-    fn attempt(&mut self, piece: &Piece, explorer: &mut Explorer, steps: usize, budget: &mut Budget) -> Option<Automaton> {
+    fn attempt(
+        &mut self,
+        piece: &Piece,
+        explorer: &mut Explorer,
+        steps: usize,
+        budget: &mut Budget,
+    ) -> Option<Automaton> {
         let allowed = steps.min(budget.steps);
         let mut share = budget.share(allowed, budget.bytes / 2);
         let automaton = explorer.start(piece, &mut share).and_then(|mut unfolding| {
@@ -89,7 +95,11 @@ pub(super) struct PieceUnfolder<'a, 'b> {
 
 impl PieceUnfolder<'_, '_> {
     /// Each with the piece that it stands for.
-    pub fn automata(&mut self, range: Range<usize>, budget: &mut Budget) -> Result<Vec<(Piece, Automaton)>, InputError> {
+    pub fn automata(
+        &mut self,
+        range: Range<usize>,
+        budget: &mut Budget,
+    ) -> Result<Vec<(Piece, Automaton)>, InputError> {
         let (mut automata, mut views) = (Vec::new(), Vec::new());
         for index in range {
             let piece = &self.pieces[index];
@@ -121,7 +131,7 @@ impl PieceUnfolder<'_, '_> {
                 if !cluster.unfolded && cluster.tried < effort {
                     let members: Vec<&Piece> = cluster.members.iter().map(|&member| &self.pieces[member]).collect();
                     let whole = joined(piece, &members);
- automaton = cluster.attempt(&whole, &mut self.explorer, effort, budget).map(|it| (whole, it));
+                    automaton = cluster.attempt(&whole, &mut self.explorer, effort, budget).map(|it| (whole, it));
                 }
                 if cluster.unfolded {
                     budget.bytes += held;

@@ -24,12 +24,17 @@ struct Agenda {
 
 impl Agenda {
     fn new(network: &Network, moves: &[Move]) -> Self {
-        let binding = moves.iter().flat_map(|step| &step.parties).filter(|party| party.participation != Participation::Follows);
+        let binding =
+            moves.iter().flat_map(|step| &step.parties).filter(|party| party.participation != Participation::Follows);
         let size = |location: VariableId| network.variables[location.0].domain.size();
         let location = binding.filter_map(|party| party.location).max_by_key(|&location| size(location));
         let mut agenda = Self { location, by_location: vec![Vec::new(); location.map_or(1, size)], anywhere: vec![] };
         for (index, step) in moves.iter().enumerate() {
-            match step.parties.iter().find(|it| location.is_some() && it.location == location && it.participation != Participation::Follows) {
+            match step
+                .parties
+                .iter()
+                .find(|it| location.is_some() && it.location == location && it.participation != Participation::Follows)
+            {
                 Some(party) => party.sources().for_each(|from| agenda.by_location[from].push(index)),
                 None => agenda.anywhere.push(index),
             }

@@ -8,8 +8,8 @@ use std::collections::hash_map::Entry;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::clauses::clauses;
-use super::sets::{sorted, tidy};
 use super::owner::{Owner, Participation};
+use super::sets::{sorted, tidy};
 use crate::design::{Edge, Expr, Exprs, MachineId, Network, Node, OutOfRange, Support, VariableId};
 use crate::model::{EventId, InputError, Side};
 use crate::system::{Seat, System, without_repeats};
@@ -83,8 +83,10 @@ impl Influence {
         if !system.settled_by_invariants.is_empty() {
             for (seat, view) in [(Seat::Plant, system.side(Side::Plant)), (Seat::Controller, system.closed_loop())] {
                 for &event in &system.settled_by_invariants {
-                    let after: Vec<_> = view.invariants_at(event).map(|it| network.exprs.after_step(it.predicate)).collect();
-                    let choosing = view.parties(event).iter().filter(|it| it.may_choose && system.seats[it.machine.0] == seat);
+                    let after: Vec<_> =
+                        view.invariants_at(event).map(|it| network.exprs.after_step(it.predicate)).collect();
+                    let choosing =
+                        view.parties(event).iter().filter(|it| it.may_choose && system.seats[it.machine.0] == seat);
                     deciding.extend(choosing.map(|party| ((party.machine, event), after.clone())));
                 }
             }
@@ -118,7 +120,8 @@ impl Influence {
 
     fn rule(&mut self, network: &mut Network, edge: Edge, budget: &mut Budget) -> Result<Rule, Exhausted> {
         let Edge { from, event, guard, updates, line, .. } = edge;
-        let mut rule = Rule { event, from, line, conjuncts: Vec::new(), updates, primed: Vec::new(), deciding: Vec::new() };
+        let mut rule =
+            Rule { event, from, line, conjuncts: Vec::new(), updates, primed: Vec::new(), deciding: Vec::new() };
         let conjuncts = match self.clauses.entry(guard) {
             Entry::Occupied(known) => known.get().clone(),
             Entry::Vacant(new) => new.insert(clauses(network, guard, self.small, budget)?).clone(),
@@ -145,7 +148,13 @@ impl Influence {
         Ok(rule)
     }
 
-    fn add_machine(&mut self, network: &mut Network, id: MachineId, deciding: &FxHashMap<(MachineId, EventId), Vec<Expr>>, budget: &mut Budget) -> Result<(), Exhausted> {
+    fn add_machine(
+        &mut self,
+        network: &mut Network,
+        id: MachineId,
+        deciding: &FxHashMap<(MachineId, EventId), Vec<Expr>>,
+        budget: &mut Budget,
+    ) -> Result<(), Exhausted> {
         let machine = &mut network.machines[id.0];
         let (location, several) = (machine.location, machine.locations.len() > 1);
         let mut behaviour = Behaviour { alphabet: std::mem::take(&mut machine.alphabet), ..Behaviour::default() };

@@ -49,16 +49,18 @@ pub fn list_with(
     let mut synthesised = None;
     if synthesises {
         // A marking, or a forbidden value, is a specification that no outline stands for.
-        let is_apart = |it: &&Component| it.role == Role::Specification && !own.iter().any(|own| Arc::ptr_eq(own, &it.automaton));
+        let is_apart =
+            |it: &&Component| it.role == Role::Specification && !own.iter().any(|own| Arc::ptr_eq(own, &it.automaton));
         own.extend(in_loop.iter().filter(is_apart).map(|it| it.automaton.clone()).collect::<Vec<_>>());
         let problem = synthesis::Problem { events: &outline.events, plant: &plant, specifications: &own };
         let supervisor = Arc::new(synthesis::supervisor(&problem, limits)?);
         (own, synthesised) = (vec![supervisor.clone()], Some(supervisor));
     } else {
-        let is_specification = |automaton: &Arc<Automaton>| match in_loop.iter().find(|it| Arc::ptr_eq(&it.automaton, automaton)) {
-            Some(component) => component.role == Role::Specification,
-            None => outline.origin.synthesised,
-        };
+        let is_specification =
+            |automaton: &Arc<Automaton>| match in_loop.iter().find(|it| Arc::ptr_eq(&it.automaton, automaton)) {
+                Some(component) => component.role == Role::Specification,
+                None => outline.origin.synthesised,
+            };
         for automaton in own.iter_mut().filter(|it| it.has_forbidden_states() && is_specification(it)) {
             *automaton = enforcing(automaton)?;
         }
@@ -68,7 +70,8 @@ pub fn list_with(
     let mut model = outline.with_sides(plant, own, tracked);
     for (requirement, listed) in model.requirements.iter_mut().zip(watchers) {
         let Ok(outlined) = &requirement.watchers else { continue };
-        let is_synthesised = |it: &Arc<Automaton>| system.outlines.of(it).is_some_and(|it| it.0 == Original::Synthesised);
+        let is_synthesised =
+            |it: &Arc<Automaton>| system.outlines.of(it).is_some_and(|it| it.0 == Original::Synthesised);
         let supervisor = synthesised.clone().filter(|_| outlined.iter().any(is_synthesised));
         let plain: Vec<_> = outlined.iter().filter(|it| !system.outlines.has(it)).cloned().chain(supervisor).collect();
         requirement.watchers = listed.map(|listed| [listed, plain].concat());

@@ -5,8 +5,8 @@ use rustc_hash::FxHashMap;
 
 use super::clauses::clauses;
 use super::influence::{Influence, Rule};
-use super::sets::sorted;
 use super::owner::Owner;
+use super::sets::sorted;
 use crate::design::{Condition, Demand, Expr, MachineId, Network, VariableId, caps};
 use crate::model::{EventId, InputError, Model, Place};
 use crate::unfold::{Budget, Exhausted};
@@ -144,12 +144,7 @@ impl<'a> Planner<'a> {
     }
 
     /// The pieces that hold the machine's location and variables, the one with its location first.
-    fn own_pieces(
-        &mut self,
-        network: &Network,
-        id: MachineId,
-        owner: Owner,
-    ) -> Result<Vec<usize>, Exhausted> {
+    fn own_pieces(&mut self, network: &Network, id: MachineId, owner: Owner) -> Result<Vec<usize>, Exhausted> {
         let influence = self.influence;
         let (machine, behaviour) = (&network.machines[id.0], &influence.behaviours[id.0]);
         if behaviour.own.is_empty() {
@@ -192,8 +187,7 @@ impl<'a> Planner<'a> {
             (self.homes.get(&cone[0]).map_or(&[][..], Vec::as_slice), machine.locations.len() > 1);
         self.budget.work(candidates.len() * cone.len())?;
         let fits = |piece: &Piece| if several { piece.cone == cone } else { piece.covers(&cone) };
-        let home =
-            candidates.iter().find(|&&home| self.pieces[home].owner == owner && fits(&self.pieces[home]));
+        let home = candidates.iter().find(|&&home| self.pieces[home].owner == owner && fits(&self.pieces[home]));
         let home = home.copied().unwrap_or(self.pieces.len());
         match self.pieces.get_mut(home) {
             Some(piece) if several && piece.subjects.len() < 3 => piece.name += &format!(" || {}", machine.name),
@@ -209,12 +203,7 @@ impl<'a> Planner<'a> {
         Ok(home)
     }
 
-    fn condition(
-        &mut self,
-        network: &mut Network,
-        condition: &Condition,
-        owner: Owner,
-    ) -> Result<(), Exhausted> {
+    fn condition(&mut self, network: &mut Network, condition: &Condition, owner: Owner) -> Result<(), Exhausted> {
         let Condition { kind, predicate, name, place, .. } = condition;
         let mut made: FxHashMap<Vec<VariableId>, usize> = FxHashMap::default();
         for conjunct in clauses(network, *predicate, self.whole, self.budget)? {

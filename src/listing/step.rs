@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::influence::{Influence, Rule};
+use super::owner::Participation;
 use super::pieces::Piece;
 use super::sets::sorted;
-use super::owner::Participation;
 use crate::design::{Evaluator, Expr, Network, OutOfRange, VariableId};
 use crate::model::EventId;
 use crate::unfold::{Budget, Exhausted};
@@ -135,7 +135,9 @@ impl<'v> Stepper<'_, '_, 'v> {
             let (rest, start) = (&party.views[party.views.partition_point(|view| view.from < from)..], enabled.len());
             for view in rest.iter().take_while(|view| view.from == from) {
                 let holds = self.evaluator.all(&view.before);
-                let is_same = |last: &View| (&last.updates, &last.after, &last.primed) == (&view.updates, &view.after, &view.primed);
+                let is_same = |last: &View| {
+                    (&last.updates, &last.after, &last.primed) == (&view.updates, &view.after, &view.primed)
+                };
                 match enabled[start..].last_mut().filter(|last| is_same(last.0)) {
                     _ if holds == Some(false) => {}
                     // The cone cannot tell which of the two is taken. If the one without a value is, the system has no step.

@@ -105,7 +105,8 @@ impl<'a> Stepper<'a> {
             let together = || self.targets(&with_binding(view, event, &[one, other]), state);
             one.machine == other.machine || !shares(one) || !shares(other) || together().is_ok_and(|it| !it.is_empty())
         };
-        let moves = |one: &Party| able.iter().any(|it| it.machine == one.machine) && able.iter().all(|it| agree(one, it));
+        let moves =
+            |one: &Party| able.iter().any(|it| it.machine == one.machine) && able.iter().all(|it| agree(one, it));
         followers().filter(|follower| !moves(follower)).map(|follower| follower.machine).collect()
     }
 
@@ -131,7 +132,8 @@ impl<'a> Stepper<'a> {
         for chosen in combinations {
             let guards: Vec<Expr> = chosen.primed.iter().map(|guard| guard.0).collect();
             for next in self.candidates(&chosen, &guards, state) {
-                let holds = if guards.is_empty() { Some(true) } else { self.evaluating(state, &next, |it| it.all(&guards)) };
+                let holds =
+                    if guards.is_empty() { Some(true) } else { self.evaluating(state, &next, |it| it.all(&guards)) };
                 match (holds, &chosen.fault) {
                     (Some(false), _) => {}
                     (_, Some(fault)) => return Err(fault.clone()),

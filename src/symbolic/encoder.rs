@@ -8,8 +8,8 @@ use rustc_hash::FxHashMap;
 use super::diagrams::{Bdd, BooleanFunction, Bounded, Diagrams, without};
 use super::words::Word;
 use crate::design::{Expr, Network, Node, Op, VariableId};
-use crate::system::{Valuation};
 use crate::search::Limits;
+use crate::system::Valuation;
 
 pub struct Encoder<'a> {
     pub network: &'a Network,

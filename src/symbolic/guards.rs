@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::diagrams::{Bdd, Bounded, Branch};
 use super::encoder::Encoder;
 use crate::design::{Expr, Exprs, Op, VariableId};
-use crate::system::{Supervisor};
+use crate::system::Supervisor;
 
 /// Adds to `exprs` an expression for each diagram of `supervisor`. What the diagrams share, the expressions share.
 pub fn expressions(encoder: &Encoder, supervisor: &Supervisor<Bdd>, exprs: &mut Exprs) -> Bounded<Supervisor<Expr>> {

@@ -21,9 +21,9 @@ pub use synthesis::Problem;
 pub use transitions::Transition;
 
 use crate::design::{VariableId, caps};
-use crate::system::{System};
 use crate::model::{InputError, Limit, Stage, Stop};
 use crate::search::Limits;
+use crate::system::System;
 
 /// Every walk recurses once for each level, and encoding once for each level of an expression.
 const STACK_BYTES: usize = 16 << 20;

@@ -12,8 +12,8 @@ use super::order::independent;
 use super::paths::Rings;
 use super::transitions::Transition;
 use crate::design::VariableId;
-use crate::system::{Clause, Valuation, View};
 use crate::model::{Count, EventId};
+use crate::system::{Clause, Valuation, View};
 
 pub struct Space<'a> {
     pub encoder: &'a Encoder<'a>,
@@ -162,7 +162,12 @@ impl<'a> Space<'a> {
             [[one, other], [other, one]].into_iter().flat_map(contested).collect();
         // Where an event has a choice of moves, any party's guard or an invariant may make it.
         for event in [one, other] {
-            if self.view.parties(event).iter().any(|party| party.may_choose || party.follows && party.shares_a_write(self.view.parties(event))) {
+            if self
+                .view
+                .parties(event)
+                .iter()
+                .any(|party| party.may_choose || party.follows && party.shares_a_write(self.view.parties(event)))
+            {
                 variables.extend(self.view.writes(event));
             }
         }

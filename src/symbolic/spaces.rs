@@ -4,9 +4,9 @@ use super::diagrams::{Bdd, BooleanFunction, Bounded, Relation, Way, Work, withou
 use super::encoder::Encoder;
 use super::space::{Space, Trace};
 use crate::design::{MachineId, VariableId};
+use crate::model::{Count, EventId, Side};
 use crate::semantics::{Runner, Running, Stepper};
 use crate::system::{System, View};
-use crate::model::{Count, EventId, Side};
 
 /// The steps that exploring a side or a component on its own may take. It may be far larger than the closed loop.
 const STEPS_ALONE: u64 = 5_000_000;

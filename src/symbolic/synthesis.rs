@@ -4,8 +4,8 @@ use rayon::prelude::*;
 
 use super::diagrams::{Bdd, BooleanFunction, Bounded, Way, Work, without};
 use super::space::{Size, Space};
-use crate::system::{Clause, Supervisor, View};
 use crate::model::{Count, Direction, EventId, Model};
+use crate::system::{Clause, Supervisor, View};
 
 /// Guards with more nodes than this, and than the closed loop itself, give way to an invariant.
 const GUARD_NODES: usize = 30_000;

@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::diagrams::{Bdd, BooleanFunction, Bounded, Relation, without};
 use super::encoder::Encoder;
 use crate::design::{MachineId, OutOfRange, VariableId};
-use crate::system::{Party, View};
 use crate::model::EventId;
+use crate::system::{Party, View};
 
 #[derive(Clone)]
 pub struct Transition {

@@ -46,12 +46,15 @@ impl System {
     /// closed loop, if it is part of the controller, and never changes the plant.
     fn add_start(&mut self, seat: Seat, condition: Condition, of_the_plant: &BTreeSet<VariableId>) {
         let is_restriction = |clause: &Clause| clause.variables.iter().any(|variable| of_the_plant.contains(variable));
-        let is_declaration = condition.of.is_none() && self.network.variables.iter().any(|it| it.name == condition.name);
-        let (restrictions, own): (Vec<_>, Vec<_>) = self.clauses(condition.predicate).into_iter().partition(is_restriction);
+        let is_declaration =
+            condition.of.is_none() && self.network.variables.iter().any(|it| it.name == condition.name);
+        let (restrictions, own): (Vec<_>, Vec<_>) =
+            self.clauses(condition.predicate).into_iter().partition(is_restriction);
         if restrictions.is_empty() || is_declaration {
             return self.add_condition(Seat::Plant, condition);
         }
-        let [own, restrictions] = [own, restrictions].map(|it| self.network.exprs.and(it.iter().map(|it| it.predicate)));
+        let [own, restrictions] =
+            [own, restrictions].map(|it| self.network.exprs.and(it.iter().map(|it| it.predicate)));
         self.add_condition(Seat::Plant, Condition { predicate: own, ..condition.clone() });
         if seat == Seat::Controller {
             self.add_condition(seat, Condition { predicate: restrictions, role: Some(Role::Supervisor), ..condition });

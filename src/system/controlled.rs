@@ -43,7 +43,8 @@ impl System {
                 let may_disagree = |other: &Arc<Party>| {
                     let mut shared = follower.writes.iter().filter(|it| other.writes.contains(it));
                     other.machine != follower.machine
-                        && shared.any(|&it| other.has_primes || (&assigns(follower, it) | &assigns(other, it)).len() > 1)
+                        && shared
+                            .any(|&it| other.has_primes || (&assigns(follower, it) | &assigns(other, it)).len() > 1)
                 };
                 if follower.has_primes || parties.iter().any(may_disagree) {
                     let message = format!(
@@ -64,7 +65,8 @@ impl System {
                 let can_move = network.exprs.or(possible);
                 let (guard, line) = (network.exprs.not(can_move), machine.place.line);
                 for from in 0..machine.locations.len() {
-                    network.add_edge(follower.machine, Edge { from, event, to: from, guard, updates: Vec::new(), line });
+                    network
+                        .add_edge(follower.machine, Edge { from, event, to: from, guard, updates: Vec::new(), line });
                 }
             }
         }

@@ -146,7 +146,8 @@ impl<'a> Translation<'a> {
         }
         let (file, own) = (self.file, &self.file.network);
         let refuse = |place, message| {
-            let remedy = "make the supervisor again for this plant, or give its file alone to use the plant that it holds";
+            let remedy =
+                "make the supervisor again for this plant, or give its file alone to use the plant that it holds";
             Err(InputError::at(place, message, remedy))
         };
         for copy in file.copies.iter().map(|id| &own.machines[id.0]) {

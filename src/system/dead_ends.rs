@@ -71,6 +71,10 @@ impl System {
         let mut names = [machine.name.clone()].into_iter().chain(numbered);
         let name = names.find(|name| requirements.iter().all(|it| it.name != *name)).expect("there are more numbers");
         requirements.push(Requirement { name, place: machine.place.clone(), kind, watchers: Ok(Vec::new()) });
-        self.rules.push(Ok(Rule { machines: Vec::new(), predicates: vec![clause.predicate], invariants: vec![clause] }));
+        self.rules.push(Ok(Rule {
+            machines: Vec::new(),
+            predicates: vec![clause.predicate],
+            invariants: vec![clause],
+        }));
     }
 }

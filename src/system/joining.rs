@@ -7,9 +7,7 @@ use rustc_hash::FxHashMap;
 use super::copies::{Translation, copied_variables};
 use super::outline::{FileNetwork, Original, Outlines};
 use super::{Rule, Seat, System};
-use crate::design::{
-    Condition, Demand, Edge, Expr, Initial, Machine, MachineId, Network, Op, OutOfRange, Variable, VariableId,
-};
+use crate::design::{Condition, Demand, Edge, Expr, Initial, Machine, MachineId, Op, OutOfRange, Variable, VariableId};
 use crate::model::{Automaton, EventId, InputError, Model, Role, StateId};
 use crate::unfold::Needs;
 
@@ -191,7 +189,8 @@ impl Joint {
     fn rule(&mut self, watchers: &[Arc<Automaton>]) -> Rule {
         let mut rule = Rule::default();
         for watcher in watchers {
-            let joined = |file: usize, own: MachineId| self.places[file].machines[own.0].expect("a copy has no outline");
+            let joined =
+                |file: usize, own: MachineId| self.places[file].machines[own.0].expect("a copy has no outline");
             match self.system.outlines.of(watcher).map(|found| found.0) {
                 None => rule.machines.push(self.add_table(watcher, Seat::Outside, Role::Property)),
                 Some(Original::Machine { file, machine }) => rule.machines.push(joined(file, machine)),

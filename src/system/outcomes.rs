@@ -89,7 +89,8 @@ impl Split {
     pub fn apply(&self, design: &mut Design) {
         let Some((index, _, declared)) = design.events.get_full(&self.choice.event) else { return };
         let (event, declared) = (EventId::new(index), declared.clone());
-        let new: Vec<EventId> = self.outcomes.iter().map(|it| design.events.intern(&it.0, || declared.clone())).collect();
+        let new: Vec<EventId> =
+            self.outcomes.iter().map(|it| design.events.intern(&it.0, || declared.clone())).collect();
         design.listings.iter_mut().for_each(|listing| listing.body.replace_event(event, &new));
         let Some(network) = &mut design.network else { return };
         for index in 0..network.machines.len() {
@@ -165,4 +166,3 @@ fn labels(machine: &Machine, event: EventId) -> Vec<String> {
     }
     (1..=widest.len()).map(|number| number.to_string()).collect()
 }
-

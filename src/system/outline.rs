@@ -13,9 +13,18 @@ use crate::unfold::{Needs, Unfolded, Watcher, only_start};
 /// What an outline stands for. A file is given by its index.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Original {
-    Machine { file: usize, machine: MachineId },
-    Invariant { file: usize, predicate: Expr },
-    ForbiddenLocations { file: usize, machine: MachineId },
+    Machine {
+        file: usize,
+        machine: MachineId,
+    },
+    Invariant {
+        file: usize,
+        predicate: Expr,
+    },
+    ForbiddenLocations {
+        file: usize,
+        machine: MachineId,
+    },
     /// The supervisor that synthesis is to give.
     Synthesised,
 }

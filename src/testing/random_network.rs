@@ -156,7 +156,7 @@ pub fn random_network_with_requirements(seed: u64) -> Network {
         }
         let mut predicate = it.predicate(2, false);
         let start = vec![0; it.network.variables.len()];
-        if kind != Demand::Marked && !it.network.holds(predicate, &start) {
+        if kind != Demand::Marked && !crate::semantics::Stepper::new(&it.network).holds(predicate, &start) {
             predicate = it.network.exprs.not(predicate);
         }
         let role = it.rng.choice(roles).copied().filter(|_| kind == Demand::Invariant);

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use fastrand::Rng;
 
+use super::random_network::random_network_with_requirements;
 use super::repair_twin::{Repairer, Twin};
 use super::{random, safety_twin, seeds, symbolic_tests};
 use crate::analysis::findings::{Repair, RepairOutcome, Safety};
@@ -17,7 +18,6 @@ use crate::model::{Automaton, Buffer, Controller, Direction, Event, EventId, Lin
 use crate::repair::{Ceiling, Narrowing, Permitted, Setting, goals_of, keep_goals, solve};
 use crate::safety::{Objective, Pace, WatchedLoop};
 use crate::search::Limits;
-use super::random_network::random_network_with_requirements;
 
 const FORMATS: [(SupervisorFormat, &str); 4] = [
     (SupervisorFormat::Xml, "s.xml"),
@@ -104,7 +104,7 @@ fn assert_safe(model: &Model, found: &Repair, (format, path): (SupervisorFormat,
     found.write(format, &mut bytes).unwrap_or_else(|error| panic!("seed {seed}: {error}"));
     let files = Memory::default().with(path, bytes.clone());
     let text = String::from_utf8_lossy(&bytes);
-    add_deployed(&mut model, Path::new(path), &files, &limits(), &mut Vec::new())
+    add_deployed(&mut model, (Path::new(path), &[]), &files, &limits(), &mut Vec::new())
         .unwrap_or_else(|error| panic!("seed {seed}: {error}\n{text}"));
     let allow = Vec::from_iter((!found.given_up.is_empty()).then(|| "dying".to_owned()));
     let (link, slow) = (found.link.clone(), found.options.slow.clone());

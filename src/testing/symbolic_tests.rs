@@ -2,6 +2,7 @@
 
 use fastrand::Rng;
 
+use super::random_network::{random_network, random_network_with_requirements, unfolded};
 use super::{random, seeds};
 use crate::analysis::findings::{Checked, RequirementStatus, Safety, Verdict, Verification};
 use crate::analysis::{CheckOptions, Engine, Failure, VerifyOptions, check_loaded, verify_loaded};
@@ -11,7 +12,6 @@ use crate::design::{Design, Network, OutOfRange};
 use crate::formats::Format;
 use crate::model::{Buffer, Controller, Direction, InputError, LinkOptions, Method, Require};
 use crate::search::Limits;
-use super::random_network::{random_network, random_network_with_requirements, unfolded};
 
 /// How often each kind of answer was compared, so that no test passes for want of cases.
 #[derive(Debug, Default)]

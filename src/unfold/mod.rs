@@ -42,4 +42,3 @@ fn fill(design: Design, needs: &Needs, limits: &Limits, unfolded: &mut Unfolded)
     // A watcher keeps its own error for later, but a timeout or an interrupt is the whole run's.
     limits.admit(0, Stage::Unfolding, || unfolded.watchers.last().map(|watcher| watcher.place.clone()))
 }
-

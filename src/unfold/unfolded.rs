@@ -63,12 +63,7 @@ impl Unfolded {
     pub fn add(&mut self, role: Option<Role>, automaton: Automaton, needs: &Needs) {
         if needs.watches(role) {
             let (name, place) = (automaton.name.clone(), automaton.place.clone());
-            self.watchers.push(Watcher {
-                name,
-                place,
-                kind: kind_of(role),
-                automata: Ok(vec![self.automata.len()]),
-            });
+            self.watchers.push(Watcher { name, place, kind: kind_of(role), automata: Ok(vec![self.automata.len()]) });
         }
         self.automata.push((role.filter(|_| needs.takes(role)), automaton));
     }

@@ -11,13 +11,13 @@ use crate::analysis::symbolic::rules_of;
 use crate::analysis::verify::one_queue_each_way;
 use crate::design::{Expr, Exprs};
 use crate::formats::{Deployable, SupervisorBody};
-use crate::semantics::{Stepper};
-use crate::system::{Supervisor, System, Valuation};
 use crate::model::{Direction, EventId, Stage};
 use crate::repair::symbolic::{Ceiling, Guarded, Permitted, confirm};
 use crate::repair::{Goal, Narrowing, goals_of, keep_goals};
 use crate::safety::Objective;
+use crate::semantics::Stepper;
 use crate::symbolic::{self, Bounded, Size, Spaces};
+use crate::system::{Supervisor, System, Valuation};
 
 /// So many races, and so many forbidden responses, get a trace.
 const MOST_BLAMED: usize = 6;
@@ -37,7 +37,7 @@ struct Guards {
 pub fn attempt(system: &System, task: Task, found: &mut Repair) -> Result<Timings, Failure> {
     let (model, limits) = (&system.outline, task.limits);
     let objective = Objective::new(model, None, &task.options.allow)?;
-    let (watched, closed) = (system.watched(&rules_of(system, &duty)?), system.closed_loop());
+    let (watched, closed) = (system.watched(&rules_of(system, &objective)?), system.closed_loop());
     (found.engine, found.window, found.outcome) = (Engine::Symbolic, 1, RepairOutcome::Impossible);
     limits.monitor.begin(Stage::Ceiling);
     let (guards, timings, order) = symbolic::with_diagrams(system, limits, |encoder, order| {

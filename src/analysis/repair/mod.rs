@@ -11,11 +11,11 @@ use super::findings::{Repair, RepairOutcome, RepairRemedy, SCHEMA, Safety, Verif
 use super::options::{Acknowledge, Engine, RepairOptions, VerifyOptions};
 use super::verify::{refuse_other_links, refuse_unseen_goal, slow_responses};
 use crate::assembly::Loaded;
-use crate::system::{System};
 use crate::model::{Direction, EventId, InputError, Limit, Model, Piece, Stop, event_list};
 use crate::repair::Choice;
 use crate::safety::Objective;
 use crate::search::{Limits, on_the_pool};
+use crate::system::System;
 
 pub const MOST_WINDOW: usize = 16;
 /// The largest closed loop that is repaired state by state. Its knowledge is several times as large.

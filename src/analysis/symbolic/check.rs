@@ -17,11 +17,11 @@ use crate::buffered::plain::BufferedLoop;
 use crate::closed_loop::Lockstep;
 use crate::conditions::guarantees::{self, Guarantees};
 use crate::conditions::{self, Condition, Fault, Outcomes, Scene, Scope, Subject, Symbolic};
-use crate::semantics::{Cause, Stepper, Successor, Undefined};
-use crate::system::{System};
 use crate::model::{Doubt, Limit, Link, Method, Require, Sides, Stage, Steps};
 use crate::search::Limits;
+use crate::semantics::{Cause, Stepper, Successor, Undefined};
 use crate::symbolic::{Bounded, Spaces};
+use crate::system::System;
 
 pub fn check(system: &System, options: &CheckOptions, limits: &Limits) -> Result<Checked, Failure> {
     let link = Link::new(&system.outline, &options.link)?;

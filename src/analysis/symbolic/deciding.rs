@@ -13,9 +13,9 @@ use crate::analysis::screening::Screening;
 use crate::analysis::{CheckOptions, evidence};
 use crate::buffered::plain::BufferedLoop;
 use crate::conditions::{Fault, Flaw, Symbolic};
-use crate::semantics::{Stepper};
-use crate::system::{Valuation};
 use crate::model::{EventId, Method, Require, Side, Stage};
+use crate::semantics::Stepper;
+use crate::system::Valuation;
 
 /// Steps tried on single states: to confirm a guarantee, in the search from the start, and from each fault.
 const CONFIRMING: usize = 200_000;

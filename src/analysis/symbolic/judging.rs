@@ -8,11 +8,11 @@ use crate::analysis::failure::Failure;
 use crate::analysis::findings::Proof;
 use crate::analysis::verify::{CONDITIONS, Judgement};
 use crate::conditions::{Condition, Outcomes, Symbolic};
-use crate::system::{Clause, Rule, Valuation, Watched};
 use crate::model::{Action, Direction, EventId, Link, Side, Stage, Step};
 use crate::safety::{Fault, FaultId, FaultKind, Objective};
 use crate::search::Limits;
 use crate::symbolic::{Bdd, BooleanFunction, Bounded, Space, Spaces, Trace, Way, Work, without};
+use crate::system::{Clause, Rule, Valuation, Watched};
 
 /// For the faults of lockstep.
 const LOCKSTEP_STEPS: u64 = 400_000_000;

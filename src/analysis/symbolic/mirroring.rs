@@ -15,13 +15,13 @@ use crate::analysis::{CheckOptions, Engine};
 use crate::buffered::Counterexample;
 use crate::closed_loop::Lockstep;
 use crate::conditions::Symbolic;
-use crate::semantics::{Stepper, Successor};
-use crate::system::{Valuation};
 use crate::model::{
     Action, Automaton, AutomatonBuilder, Direction, EventId, Method, Part, Require, Side, State, StateId, Step,
 };
 use crate::search::Limits;
+use crate::semantics::{Stepper, Successor};
 use crate::symbolic::{BooleanFunction, Bounded, Way};
+use crate::system::Valuation;
 
 /// The most states and initial states of a piece.
 const MOST_STATES: usize = 3_000;

@@ -17,10 +17,10 @@ pub use verify::{rules_of, verify};
 use super::evidence;
 use super::failure::Failure;
 use super::findings::ModelSummary;
-use crate::system::{System};
 use crate::model::{InputError, Limit, Stage, Stop};
 use crate::search::Limits;
 use crate::symbolic::{self, Spaces};
+use crate::system::System;
 
 fn with_spaces<T: Send>(
     system: &System,

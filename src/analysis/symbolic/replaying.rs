@@ -8,10 +8,10 @@ use crate::analysis::failure::Failure;
 use crate::analysis::findings::{Cause, SafetyFault};
 use crate::buffered::plain::{BufferedLoop, BufferedState};
 use crate::design::MachineId;
-use crate::semantics::{Runner, Running, Stepper};
-use crate::system::{Clause, Rule, Seat};
 use crate::model::{Action, EventId, Link, Side, Step, Steps};
 use crate::safety::{Fault, FaultId};
+use crate::semantics::{Runner, Running, Stepper};
+use crate::system::{Clause, Rule, Seat};
 
 /// Whether `rule` forbids the plant to take `event`, which it can.
 fn forbids(plant: &Runner, rule: &Rule, state: &[i64], event: EventId) -> bool {
@@ -134,7 +134,7 @@ impl Judge<'_> {
         let mut found = IndexSet::new();
         match fault.id {
             FaultId::Broken(index) => {
-                let Rule { machines, invariants } = self.rules[index];
+                let Rule { machines, invariants, .. } = self.rules[index];
                 let parties = machines.iter().filter_map(|&machine| system.party(machine, *fault.events.first()?));
                 let mut read: Vec<usize> = parties.flat_map(|party| writers(&party.reads)).collect();
                 read.extend(invariants.iter().flat_map(|clause| writers(&clause.variables)));

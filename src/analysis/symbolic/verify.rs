@@ -9,11 +9,11 @@ use crate::analysis::findings::{LoopSize, SCHEMA, SafeLink, Safety, SafetyNote, 
 use crate::analysis::options::{CheckOptions, Engine, VerifyOptions};
 use crate::analysis::verify::{self as shared, Races, cause, is_one_each_way, laid_out, one_queue_each_way};
 use crate::conditions::{Outcomes, Symbolic};
-use crate::system::{Rule, System};
 use crate::model::{Doubt, EventId, InputError, Link, args, check_bound};
 use crate::safety::{FaultId, FaultKind, Objective};
 use crate::search::Limits;
 use crate::symbolic::Spaces;
+use crate::system::{Rule, System};
 
 pub fn verify(system: &System, options: &VerifyOptions, limits: &Limits) -> Result<Verification, Failure> {
     shared::refuse_other_links(&options.link)?;
@@ -43,7 +43,7 @@ pub fn rules_of<'a>(system: &'a System, objective: &Objective) -> Result<Vec<&'a
 fn judge<'a>(spaces: &'a Spaces<'a>, objective: &'a Objective<'a>, limits: &'a Limits) -> Result<Judge<'a>, Failure> {
     let (system, rules) = (spaces.system, rules_of(spaces.system, objective)?);
     let watched = system.watched(&rules);
-    Judge::new(spaces, duty, rules, watched, limits).map_err(|limit| stopped(system, limit))
+    Judge::new(spaces, objective, rules, watched, limits).map_err(|limit| stopped(system, limit))
 }
 
 fn findings(judge: &Judge, link: &Link, options: &VerifyOptions) -> Result<Verification, Failure> {

@@ -70,8 +70,7 @@ fn with_specifications(verifier: &Verifier) -> Result<Option<Model>, Failure> {
     let model = verifier.model();
     let is_specification = |requirement: &&Requirement| requirement.kind == RequirementKind::Specification;
     let breaks = |id: &FaultId| matches!(*id, FaultId::Broken(index) if is_specification(&verifier.objective.requirements[index]));
-    if !verifier.gives_goals || !model.can_enforce_specs || !verifier.lockstep()?.faults.keys().any(breaks)
-    {
+    if !verifier.gives_goals || !model.can_enforce_specs || !verifier.lockstep()?.faults.keys().any(breaks) {
         return Ok(None);
     }
     let mut own = model.own_supervisor().to_vec();

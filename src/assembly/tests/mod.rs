@@ -19,8 +19,8 @@ use std::path::{Path, PathBuf};
 
 use super::casting::CastFile;
 use super::events::Watched;
-use super::source::Source;
 use super::roles::Read;
+use super::source::Source;
 use super::{ModelFiles, Purpose, casting};
 use crate::design::Design;
 use crate::formats::{Files, Format, Memory};
@@ -55,7 +55,8 @@ pub fn open_design(
         (ModelFiles { controller: Some(controller), ..ModelFiles::single("design") }, Vec::new());
     let read = Read { format, taken: design.items(), design };
     let cast = casting::cast(vec![read], &request, Purpose::Requirements, &mut warnings)?;
-    Source { cast, request, inputs: Vec::new(), warnings, watched: Watched::LeftOut, splits: Vec::new() }.open(form, limits)
+    Source { cast, request, inputs: Vec::new(), warnings, watched: Watched::LeftOut, splits: Vec::new() }
+        .open(form, limits)
 }
 
 /// Each file is an option (or `model`, or `import`), a path and a text.

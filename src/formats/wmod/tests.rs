@@ -6,7 +6,7 @@ use crate::assembly::{self, ModelFiles, Purpose};
 use crate::formats::{Library, Memory, Source};
 use crate::model::{Composition, InputError, Model};
 use crate::search::Limits;
-use crate::unfold::{self, Unfolded};
+use crate::unfold::Unfolded;
 
 fn element(name: &str, attributes: &str, content: &str) -> String {
     format!("<{name} {attributes}>{content}</{name}>")

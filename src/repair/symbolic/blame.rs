@@ -1,11 +1,11 @@
 //! The races and the forbidden responses at which removals start. The diagrams keep no chain from there.
 
 use super::permitted::Permitted;
-use crate::semantics::{Stepper, Successor};
-use crate::system::{Rule, Seat};
 use crate::model::{Direction, EventId, Side};
 use crate::repair::blame::{Chain, Obstruction, Reason};
+use crate::semantics::{Stepper, Successor};
 use crate::symbolic::{Bdd, BooleanFunction, Bounded, Way};
+use crate::system::{Rule, Seat};
 
 /// A command, the response that takes it away, and the states in which that happens.
 pub struct Race {
@@ -65,9 +65,7 @@ impl Permitted<'_> {
 
     fn obstruction(&self, stepper: &Stepper, state: &[i64], event: EventId) -> Obstruction {
         let system = self.system;
-        let blocks = |machine| {
-            system.party(machine, event).is_some_and(|party| stepper.blocks(party, state))
-        };
+        let blocks = |machine| system.party(machine, event).is_some_and(|party| stepper.blocks(party, state));
         let blocker_at = |seat: Seat| {
             let machines = self.space.view.parties(event).iter().map(|party| party.machine);
             let blocker = machines.filter(|machine| system.seats[machine.0] == seat).find(|&machine| blocks(machine));

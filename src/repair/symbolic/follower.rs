@@ -1,10 +1,10 @@
 //! The repair that guards describe, state by state.
 
 use crate::design::Expr;
-use crate::semantics::{Stepper, Successor};
-use crate::system::{Valuation, View};
 use crate::model::{Direction, EventId, Model};
 use crate::repair::changes::Follower;
+use crate::semantics::{Stepper, Successor};
+use crate::system::{Valuation, View};
 
 pub struct Guarded<'a> {
     pub stepper: Stepper<'a>,

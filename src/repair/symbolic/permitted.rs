@@ -1,9 +1,9 @@
 //! What a repair stays within, as decision diagrams.
 
-use crate::system::{System, View, Watched};
 use crate::model::{Count, Direction, EventId};
 use crate::repair::goals::Goal;
 use crate::symbolic::{Bdd, BooleanFunction, Bounded, Encoder, Relation, Size, Space, Way, Work, without};
+use crate::system::{System, View, Watched};
 
 /// So many times a state further on is tried as the one to which all others lead.
 const DESCENTS: usize = 8;

@@ -12,8 +12,8 @@ use super::outcome::{Fault, Outcome, Subject};
 use super::pattern::{Pairs, Pattern};
 use super::questions::{ConditionEngine, Cycles};
 use crate::conditions::Condition;
-use crate::semantics::{Stepper};
 use crate::model::{Direction, EventId, Link, Side, Steps};
+use crate::semantics::Stepper;
 use crate::symbolic::{Bounded, Space, Spaces, Work};
 
 /// The steps for one condition, and for one of those about cycles, on which no guarantee rests.

@@ -16,7 +16,7 @@ use crate::formats::Memory;
 use crate::formats::library::Library;
 use crate::model::{Composition, EventId, InputError};
 use crate::search::Limits;
-use crate::unfold::{self, Unfolded};
+use crate::unfold::Unfolded;
 
 /// The first file is the model.
 fn design_of(files: &[(&str, &str)]) -> Result<Design, InputError> {
