@@ -29,12 +29,12 @@ pub fn parse(path: &str, text: &str) -> Result<Model, InputError> {
 
 /// Decides whether `model` is desynchronisable, and gathers the evidence. This is `desync check`.
 pub fn check(model: &Model, options: &CheckOptions, limits: &Limits) -> Result<Report, Failure> {
-    analysis::check_loaded(model, options, limits).map(Report::new)
+    analysis::check(model, options, limits).map(Report::new)
 }
 
 /// Decides whether the plant of `model` keeps its requirements over the link. This is `desync verify`.
 pub fn verify(model: &Model, options: &VerifyOptions, limits: &Limits) -> Result<Verification, Failure> {
-    analysis::verify_loaded(model, options, limits)
+    analysis::verify(model, options, limits)
 }
 
 /// Looks for a supervisor with which `model` is safe over the link. This is `desync repair`.

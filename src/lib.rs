@@ -76,5 +76,5 @@ pub use model::{
     Action, Buffer, Controller, InputError, Layout, Limit, LinkOptions, Method, Place, Require, Side, Warning,
 };
 pub use report::{Format, Report};
-pub use safety::FaultKind;
 pub use search::Limits;
+pub use semantics::FaultKind;

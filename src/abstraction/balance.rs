@@ -15,10 +15,10 @@ use rustc_hash::FxBuildHasher;
 use super::flow::{DENOMINATORS, LARGEST_VALUE};
 use super::lattice::Lattice;
 use super::precision::is_counter;
-use crate::buffered::plain::BufferedLoop;
 use crate::closed_loop::Lockstep;
 use crate::model::{Composition, EventId, Side, StateId};
 use crate::search::Budget;
+use crate::semantics::BufferedLoop;
 
 /// Per state of the budget, the entries of vectors that may be looked at.
 const ENTRIES_PER_STATE: usize = 20_000;

@@ -10,12 +10,12 @@ use rustc_hash::FxBuildHasher;
 use super::cover::{Cover, Expansion, Question};
 use super::precision::Refinement;
 use super::state::AbstractState;
-use crate::buffered::plain::{BufferedLoop, BufferedState};
 use crate::buffered::starvation::Offers;
 use crate::buffered::{ConfluentReceives, Counterexample, ViolationKind};
 use crate::closed_loop::Lockstep;
 use crate::model::{Action, EventId, Limit, Method, Require, Step};
 use crate::search::Budget;
+use crate::semantics::{BufferedLoop, BufferedState};
 
 /// Words of hidden states, per state of the budget, for asking what hidden steps can bring.
 const OFFER_WORDS: usize = 1_000;

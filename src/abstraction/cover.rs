@@ -6,9 +6,9 @@
 use super::flow::{self, Invariant};
 use super::precision::Precision;
 use super::state::AbstractState;
-use crate::buffered::plain::BufferedLoop;
 use crate::model::{Action, ChannelId, Limit, Step};
 use crate::search::{Budget, Trail};
+use crate::semantics::BufferedLoop;
 
 /// Linear programs for one abstraction, and for the states that lead to one alarm.
 const MOST_PROGRAMS: usize = 150;

@@ -8,8 +8,8 @@ use microlp::{ComparisonOp, LinearExpr, OptimizationDirection, Problem, Variable
 use rustc_hash::FxHashMap;
 
 use super::state::AbstractState;
-use crate::buffered::plain::BufferedLoop;
 use crate::model::{Action, EventId, Side, StateId, Step};
+use crate::semantics::BufferedLoop;
 
 pub const LARGEST_VALUE: f64 = 1e4;
 pub const DENOMINATORS: [f64; 8] = [1.0, 2.0, 3.0, 4.0, 6.0, 12.0, 60.0, 840.0];

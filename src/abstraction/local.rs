@@ -8,10 +8,10 @@ use rayon::prelude::*;
 
 use super::balance::is_balanced;
 use super::{Abstracted, Abstraction, Conclusion, Depths, Markings, Refinement, factored};
-use crate::buffered::plain::BufferedLoop;
 use crate::closed_loop::Lockstep;
 use crate::model::{Discipline, Method, Part, Require, Side};
 use crate::search::Budget;
+use crate::semantics::BufferedLoop;
 
 const DEEPEST: usize = 3;
 /// An observer with more components is never taken whole.

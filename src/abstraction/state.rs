@@ -1,8 +1,8 @@
 //! A buffered state whose buffers are known only so far.
 
 use super::precision::{Precision, is_counter};
-use crate::buffered::plain::BufferedState;
 use crate::model::{Action, Discipline, EventId, Link, StateId, Step};
+use crate::semantics::BufferedState;
 
 /// The buffers hold the messages that are known to be there: at most `depth` of each event in a counter, and the next
 /// `depth` to be received from a queue or a stack. A buffer with less than that has no tail.

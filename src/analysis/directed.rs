@@ -1,10 +1,10 @@
 //! From a failed condition to the steps that act it out in the buffered loop, and to the events around it.
 
 use crate::buffered::lockstep_steps;
-use crate::buffered::plain::BufferedLoop;
 use crate::closed_loop::Lockstep;
 use crate::conditions::{Condition, Fault, Flaw, Pattern, Subject};
 use crate::model::{Action, EventId, Sides, Step};
+use crate::semantics::BufferedLoop;
 
 /// The fault's trace one message at a time, and then as much of the fault as the link allows.
 /// There is one such run for each way in which the fault can start.

@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 use super::findings::{Equivalences, Exploration, SCHEMA};
 use super::{ExploreOptions, Failure};
 use crate::buffered::BoundedLoop;
-use crate::buffered::plain::BufferedLoop;
 use crate::closed_loop::Lockstep;
 use crate::model::{Link, Method, Model, Stage, check_bound};
 use crate::search::{Limits, on_the_pool};
+use crate::semantics::BufferedLoop;
 
 /// Counts the buffered loop at one bound, and compares it with the closed loop. This is `desync explore`.
 pub fn explore(model: &Model, options: &ExploreOptions, limits: &Limits) -> Result<Exploration, Failure> {

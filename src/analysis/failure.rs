@@ -3,6 +3,7 @@
 use std::fmt;
 
 use crate::model::InputError;
+use crate::semantics::Fault;
 
 /// Why an analysis gave no result.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -12,6 +13,12 @@ pub enum Failure {
     Input(InputError),
     /// A fault in `desync` itself, such as a witness that does not replay or a guarantee that exploration contradicts.
     Internal(String),
+}
+
+impl Failure {
+    pub(super) fn unreplayed(fault: &Fault) -> Self {
+        Self::Internal(format!("the witness of a fault, {:?}, does not replay", fault.id))
+    }
 }
 
 impl From<InputError> for Failure {

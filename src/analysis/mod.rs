@@ -3,7 +3,6 @@
 mod advise;
 mod bounds;
 mod check;
-mod check_remedies;
 mod directed;
 mod engines;
 mod evidence;
@@ -15,22 +14,18 @@ mod options;
 mod overtakings;
 mod repair;
 mod screening;
-#[cfg(feature = "cli")]
-mod standing;
-mod symbolic;
 mod verify;
 
 pub use advise::advise;
 pub use check::check;
-pub use engines::{check_loaded, verify_loaded};
+#[cfg(feature = "cli")]
+pub use check::standing;
 pub use explore::explore;
 pub use failure::Failure;
 pub use options::{Acknowledge, CheckOptions, Engine, ExploreOptions, RepairOptions, VerifyOptions};
 #[cfg(feature = "cli")]
 pub use repair::MOST_WINDOW;
 pub use repair::repair;
-#[cfg(feature = "cli")]
-pub use standing::standing;
 #[cfg(feature = "cli")]
 pub use verify::hindrance;
 pub use verify::verify;

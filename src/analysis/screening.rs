@@ -1,12 +1,12 @@
 //! The synchronous half of the work: the closed loop, and the conditions and guarantees for one link.
 
 use super::{CheckOptions, Engine};
-use crate::buffered::plain::BufferedLoop;
 use crate::closed_loop::{ClosedLoop, Lockstep};
 use crate::conditions::guarantees::{self, Guarantees};
 use crate::conditions::{Condition, Effort, Explicit, Modular, Outcomes, Scope};
 use crate::model::{Limit, Link, Model, Stage};
 use crate::search::Limits;
+use crate::semantics::BufferedLoop;
 
 /// The largest closed loop that is enumerated unasked, and the largest when the explicit engine is asked for.
 const AUTO_STATES: usize = 2_000_000;

@@ -13,6 +13,9 @@ use crate::search::Limits;
 use crate::symbolic::{self, Bdd, BooleanFunction, Encoder, Problem, Size, Space};
 use crate::system::{Clause, Starts, Supervisor, System, View};
 
+/// For each part of a synthesis that no decision waits for.
+const ASIDE_STEPS: u64 = 1_000_000;
+
 /// How far the closed loop is explored, or synthesised, where no refusal depends on that.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Effort {
@@ -148,7 +151,17 @@ fn find(system: &System, encoder: &Encoder, effort: Effort, wanted: Use) -> Resu
     if let Effort::Steps(steps) = effort {
         space.steps = steps;
     }
+    // With guards the system is whole, so that the kernel can replay what is found on its listed automata.
+    let is_aside = effort == Effort::None && synthesises && wanted == Use::Analysis;
     let solution = match effort {
+        Effort::None if is_aside => {
+            space.steps = ASIDE_STEPS;
+            // Synthesis state by state says more exactly why there is no supervisor.
+            synthesise(system, &plant, (&space, &marking), wanted, &mut exprs).map_err(|unfit| match unfit {
+                Unfit::Input(_) | Unfit::Choices(_) => Unfit::Stopped(Limit::States),
+                stopped @ Unfit::Stopped(_) => stopped,
+            })
+        }
         Effort::None => Err(Unfit::Stopped(Limit::States)),
         Effort::Steps(_) | Effort::Full if synthesises => {
             synthesise(system, &plant, (&space, &marking), wanted, &mut exprs)
@@ -157,7 +170,9 @@ fn find(system: &System, encoder: &Encoder, effort: Effort, wanted: Use) -> Resu
     };
     let (mut closed_loop, mut supervisor) = (None, None);
     match solution {
-        Ok(it) => (closed_loop, initial, supervisor) = (Some(it.closed_loop), it.starts, it.supervisor),
+        Ok(it) => {
+            (closed_loop, initial, supervisor) = ((!is_aside).then_some(it.closed_loop), it.starts, it.supervisor)
+        }
         Err(Unfit::Stopped(Limit::States)) if effort != Effort::Full => {}
         Err(unfit) => return Err(unfit),
     }

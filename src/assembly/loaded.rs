@@ -18,7 +18,7 @@ use crate::system::{Starts, System};
 /// The largest closed loop, or product under synthesis, that is listed unasked.
 pub const LISTED_STATES: usize = 2_000_000;
 /// Up to so many states, listing them is quick, and tells more than the diagrams do.
-const LISTED_FIRST: usize = 30_000;
+pub const LISTED_FIRST: usize = 30_000;
 /// With at most so many valuations, a model is listed without a look at the size of its closed loop.
 const FEW_VALUATIONS: f64 = 30_000.0;
 /// Automata that list more transitions than this make diagrams that cost more than they save.
@@ -202,8 +202,13 @@ impl Loaded {
         self.prefers_diagrams
     }
 
-    pub(crate) fn has_data(&self) -> bool {
-        self.system.has_data
+    pub(crate) fn has_several_starts(&self) -> bool {
+        matches!(self.system.starts, Starts::Several(..))
+    }
+
+    /// The system, if it has data and its own supervisor. Otherwise its listed automata are all there is to replay on.
+    pub(crate) fn whole_system(&self) -> Option<&System> {
+        Some(&self.system).filter(|system| system.has_data && !system.awaits_synthesis())
     }
 
     /// Lists them if that has not been tried.

@@ -24,13 +24,13 @@ mod tests;
 pub use casting::Purpose;
 #[cfg(test)]
 pub use deployed::add as add_deployed;
-pub use loaded::{Form, Loaded, open};
+pub use loaded::{Form, LISTED_FIRST, LISTED_STATES, Loaded, open};
 pub use request::ModelFiles;
 #[cfg(feature = "cli")]
 pub use supervisor::Synthesised;
 pub use supervisor::synthesise;
 #[cfg(test)]
-pub use tests::{open_design, whole};
+pub use tests::{ReadModel, whole};
 
 #[cfg(test)]
 use crate::formats::Files;

@@ -1,11 +1,11 @@
 //! The buffered loop at one bound, taken literally: its size, and how it compares under a method.
 
 use super::machine::{HeldBack, Machine, Notes, Reduction, Setup};
-use super::plain::BufferedLoop;
 use super::{Pair, wires};
 use crate::closed_loop::Lockstep;
 use crate::model::{Limit, Method, Require};
 use crate::search::{Budget, Flow, Memory, Search, Searched};
+use crate::semantics::BufferedLoop;
 
 /// Of the buffered loop itself, not of pairs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -8,13 +8,13 @@ use rayon::prelude::*;
 
 use super::buffers::PackedBuffer;
 use super::machine::{HeldBack, Machine, Notes, Reduction, Setup};
-use super::plain::BufferedLoop;
 use super::starvation::Offers;
 use super::violation::Compared;
 use super::{Counterexample, Pair, ViolationKind, wires};
 use crate::closed_loop::Lockstep;
 use crate::model::{Limit, Method, Require, Step};
 use crate::search::{Budget, Flow, Memory, Search, Searched, Space};
+use crate::semantics::BufferedLoop;
 
 /// A search for a violation that is real for every larger bound too.
 #[derive(Clone, Copy)]

@@ -3,7 +3,6 @@
 use std::cmp::Reverse;
 
 use super::buffers::{BYTES_PER_ENTRY, PackedBuffer, Tables};
-use super::plain::{BufferedLoop, BufferedState};
 use super::steps::step_index;
 use super::{Pair, ViolationKind, reduction};
 use crate::closed_loop::Lockstep;
@@ -11,6 +10,7 @@ use crate::model::{Action, Automaton, EventId, Limit, Method, Require, Side, Sta
 use crate::search::{
     Budget, Effects, EffectsBuilder, Field, Guards, GuardsBuilder, Packer, Sink, Space, Width, set_bits, table_bytes,
 };
+use crate::semantics::{BufferedLoop, BufferedState};
 
 /// What a guard table takes besides its entries. Under half duplex each buffer has one for each word of steps.
 const BYTES_PER_TABLE: usize = 96;

@@ -5,7 +5,6 @@ pub mod buffers;
 mod comparison;
 mod machine;
 mod pair;
-pub mod plain;
 mod reduction;
 mod replay;
 pub mod starvation;

@@ -1,7 +1,7 @@
 //! The buffered loop beside the closed loop, by the definition.
 
-use super::plain::{BufferedLoop, BufferedState};
 use crate::model::{Local, Method, Sides, StateId, Step, Steps};
+use crate::semantics::{BufferedLoop, BufferedState};
 
 /// A buffered state, and the state of the closed loop after the same visible steps.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

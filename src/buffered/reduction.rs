@@ -5,10 +5,10 @@
 
 use std::cell::OnceCell;
 
-use super::plain::{BufferedLoop, BufferedState};
 use super::steps::step_index;
 use crate::model::{Action, Automaton, Discipline, EventId, Limit, Method, Step};
 use crate::search::{Budget, Field, GuardsBuilder};
+use crate::semantics::{BufferedLoop, BufferedState};
 
 /// A fixed point that takes longer is given up, which only loses reduction.
 const MOST_SWEEPS: usize = 32;

@@ -3,9 +3,9 @@
 use indexmap::IndexSet;
 
 use super::pair::{Pair, PairOf};
-use super::plain::{BufferedLoop, StateOf};
 use super::starving::starves;
 use super::{Counterexample, ViolationKind};
+use crate::semantics::{BufferedLoop, StateOf};
 
 use crate::model::{Action, EventId, Method, Sides, Step, Steps};
 

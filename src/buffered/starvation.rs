@@ -9,8 +9,8 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::plain::{BufferedLoop, BufferedState};
 use crate::model::{Action, Discipline, EventId, Method, Side, Step};
+use crate::semantics::{BufferedLoop, BufferedState};
 
 /// Words of hidden states that one question may look at.
 const WORK_PER_QUESTION: usize = 4_000_000;

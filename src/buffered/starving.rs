@@ -6,8 +6,8 @@
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use super::plain::{BufferedLoop, StateOf};
 use crate::model::{Action, Discipline, EventId, Method, Sides, Step, Steps};
+use crate::semantics::{BufferedLoop, StateOf};
 
 /// Whether no number of hidden steps from `start` makes the visible step of `event` possible.
 pub fn starves<S: Sides>(system: BufferedLoop<S>, method: Method, start: &StateOf<S>, event: EventId) -> bool {

@@ -10,7 +10,7 @@ use clap::{Args, ValueEnum, ValueHint};
 use crate::analysis::{CheckOptions, Engine};
 use crate::assembly::{Loaded, ModelFiles};
 use crate::model::{Buffer, Controller, Layout, LinkOptions, MOST_BOUND, Method, Require, args};
-use crate::safety::FaultKind;
+use crate::semantics::FaultKind;
 
 const MOST_THREADS: u64 = 1024;
 

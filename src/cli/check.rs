@@ -46,7 +46,7 @@ pub fn run(args: &CheckArgs) -> Result<Status, Fault> {
     let (model, mut report) = session::run(&args.limits, |session| {
         let model = session.load(&args.model, Purpose::Requirements, options.engine)?;
         args.output.check(&model.origin().inputs)?;
-        let report = analysis::check_loaded(&model, &options, &session.limits())?;
+        let report = analysis::check(&model, &options, &session.limits())?;
         Ok((model, report))
     })?;
     if args.format == Format::Table {

@@ -71,7 +71,7 @@ pub fn run(args: &VerifyArgs) -> Result<Status, Fault> {
         diagnostics::warnings(&model.warnings().iter().filter(|it| it.bears_on_safety()).cloned().collect::<Vec<_>>());
         args.output.check(&model.origin().inputs)?;
         let options = VerifyOptions { allow: allowed(&args.allow, &model), ..options.clone() };
-        let found = analysis::verify_loaded(&model, &options, &session.limits())?;
+        let found = analysis::verify(&model, &options, &session.limits())?;
         Ok((model, found))
     })?;
     // Standard error has just shown them.

@@ -23,7 +23,7 @@ impl Answers {
     pub fn find(entry: &Entry, limits: impl Fn() -> Limits) -> Result<Self, Failure> {
         let form = entry.options.engine.form();
         let model = assembly::open(&entry.files, &Disk, (Purpose::Requirements, form), &limits())?;
-        let mut report = analysis::check_loaded(&model, &entry.options, &limits())?;
+        let mut report = analysis::check(&model, &entry.options, &limits())?;
         let hindrance = analysis::hindrance(model.outline(), &entry.verify, report.cannot_move)?;
         // `check` is about the model's own supervisor.
         report.model.origin.deploy = None;
@@ -37,7 +37,7 @@ impl Answers {
 
         let verification = match hindrance {
             Some(hindrance) => Err(hindrance),
-            None => Ok(analysis::verify_loaded(&model, &entry.verify, &limits())?),
+            None => Ok(analysis::verify(&model, &entry.verify, &limits())?),
         };
         cut_short |= verification.as_ref().is_ok_and(|found| is_verify_cut_short(found, &report));
         Ok(Self { report, m2, verification, unnamed: unnamed(model.outline()), cut_short })

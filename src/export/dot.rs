@@ -4,8 +4,8 @@ use std::io::{self, Write};
 
 use super::names::one_line;
 use super::{Graph, Loop};
-use crate::buffered::plain::BufferedState;
 use crate::model::{Action, Model, Side, StateId};
+use crate::semantics::BufferedState;
 
 const HIDDEN_STYLE: &str = ", style=dashed, color=gray40, fontcolor=gray40";
 

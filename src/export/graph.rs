@@ -8,9 +8,9 @@ use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
 use super::Loop;
-use crate::buffered::plain::{BufferedLoop, BufferedState};
 use crate::model::{Action, EventId, Limit, Model, Stage, StateId, Step};
 use crate::search::Limits;
+use crate::semantics::{BufferedLoop, BufferedState};
 
 #[derive(Clone, Copy)]
 pub struct Transition {

@@ -4,10 +4,10 @@ use std::collections::BTreeSet;
 
 use super::{Bounded, Graph, Loop, aut, tcp};
 use crate::assembly::{self, ModelFiles, Purpose};
-use crate::buffered::plain::BufferedLoop;
 use crate::formats::Memory;
 use crate::model::{Automaton, Buffer, Controller, Limit, Link, LinkOptions, Method, Model, Side, StateId};
 use crate::search::Limits;
+use crate::semantics::BufferedLoop;
 use crate::testing::{random, seeds};
 
 fn as_tcp(model: &Model) -> String {

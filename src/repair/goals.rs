@@ -3,8 +3,8 @@
 use std::collections::VecDeque;
 
 use crate::model::{EventId, Limit, Model};
-use crate::safety::{FaultId, Objective};
 use crate::search::Monitor;
+use crate::semantics::{FaultId, Objective};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Goal {

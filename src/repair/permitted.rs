@@ -6,8 +6,8 @@ use rayon::prelude::*;
 
 use crate::closed_loop::{Lockstep, Product};
 use crate::model::{Composition, Direction, EventId, Limit, Model, Side, StateId};
-use crate::safety::Objective;
 use crate::search::{Budget, ByTarget};
+use crate::semantics::Objective;
 
 /// For each transition: the lists of sources, and the causes in a few copies of the ceiling.
 const BYTES_PER_TRANSITION: usize = 64;

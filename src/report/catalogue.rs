@@ -105,11 +105,12 @@ impl Page {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::analysis::CheckOptions;
     use crate::analysis::findings::{Cause, Checked, Verdict};
-    use crate::analysis::{CheckOptions, check};
     use crate::model::{Doubt, Method, args};
-    use crate::safety::FaultKind;
     use crate::search::Limits;
+    use crate::semantics::FaultKind;
+    use crate::testing::check;
 
     fn example(page: Page, heading: &str, options: &CheckOptions) -> Checked {
         let section = page.markdown.split("\n## ").find(|section| section.starts_with(heading)).unwrap();

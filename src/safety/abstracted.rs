@@ -3,13 +3,12 @@
 //! An abstract state has the steps and the heads of each state that it covers. So a breaking step or a stale head shows
 //! in one state. A goal is kept if the game of `forcing` is won everywhere, and lost where no abstract path leads to it.
 
-use super::fault::{Fault, FaultId, FaultKind};
 use super::forcing::Game;
-use super::plain::{Outcome, Pace, WatchedLoop, WatchedState};
 use crate::abstraction::{AbstractState, Cover, Expansion, Move, Question};
 use crate::buffered::ConfluentReceives;
 use crate::model::{Action, ChannelId, EventId, Limit, Side, Step};
 use crate::search::Budget;
+use crate::semantics::{Fault, FaultId, FaultKind, Outcome, Pace, WatchedLoop, WatchedState};
 
 /// The states without a way to a goal whose paths are replayed. The first are the likeliest to be real.
 const PATHS_TRIED: usize = 200;

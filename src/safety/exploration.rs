@@ -3,11 +3,10 @@
 //! A breaking step or a stale head shows in one state. A lost goal shows in a bottom component that lacks it and has no
 //! step that was not followed, so it needs the whole graph. Every fault is replayed before it leaves here.
 
-use super::fault::{Fault, FaultId};
 use super::machine::{Machine, Notes};
-use super::plain::{Outcome, Pace, WatchedLoop};
 use crate::model::{EventId, Limit, Side, StateId, Step};
 use crate::search::{Budget, Flow, Graph, Memory, Search, Searched, Space};
+use crate::semantics::{Fault, FaultId, Outcome, Pace, WatchedLoop};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Extent {
@@ -103,7 +102,7 @@ impl Probe<'_> {
             }
         }
         for fault in faults {
-            match subject.confirms(&fault, budget) {
+            match subject.confirms(&fault, Budget { states: usize::MAX, work: u64::MAX, ..budget }) {
                 Ok(true) => explored.faults.push(fault),
                 Ok(false) => return Err(fault),
                 Err(limit) => (explored.limit, explored.goals_checked) = (Some(limit), false),

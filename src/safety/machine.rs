@@ -3,20 +3,21 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::fault::FaultId;
-use super::plain::{Pace, WatchedLoop, WatchedState};
 use crate::buffered::buffers::{PackedBuffer, Tables};
 use crate::buffered::steps::step_index;
 use crate::model::{Action, Automaton, Direction, EventId, Limit, Side, StateId, Step};
 use crate::search::{
     Budget, Effects, EffectsBuilder, Field, Guards, GuardsBuilder, Packer, Sink, Space, Width, set_bits, table_bytes,
 };
+use crate::semantics::{FaultId, Pace, WatchedLoop, WatchedState};
 
 pub struct Machine<'a> {
     subject: WatchedLoop<'a>,
     initial: Vec<u64>,
     plant: Vec<Field>,
     watchers: Vec<Field>,
+    /// The components of the controller that have a dead end, each with its field.
+    fallible: Vec<(usize, Field)>,
     /// The steps that the side which takes them has a transition for.
     ready: Guards,
     /// All sends, and the receives whose message is a head.
@@ -114,8 +115,14 @@ impl<'a> Machine<'a> {
             starts.push((field, start));
             Ok::<_, Limit>(field)
         };
-        for (component, &start) in model.supervisor.components().iter().zip(&start.buffered.supervisor) {
-            pack(component, start, Side::Supervisor, Some(&mut ready))?;
+        let mut fallible = Vec::new();
+        for (index, (component, &start)) in
+            model.supervisor.components().iter().zip(&start.buffered.supervisor).enumerate()
+        {
+            let field = pack(component, start, Side::Supervisor, Some(&mut ready))?;
+            let can_fail =
+                index < model.own_supervisor().len() && component.state_ids().any(|it| component.state(it).failed);
+            fallible.extend(can_fail.then_some((index, field)));
         }
         let mut plant = Vec::new();
         for (component, &start) in model.plant.components().iter().zip(&start.buffered.plant) {
@@ -146,6 +153,7 @@ impl<'a> Machine<'a> {
         Ok(Self {
             subject,
             initial,
+            fallible,
             plant,
             watchers,
             ready: ready.finish(words, monitor)?,
@@ -178,7 +186,10 @@ impl<'a> Machine<'a> {
         let WatchedLoop { system, objective, .. } = self.subject;
         let plant = system.model.plant.components().iter().zip(&self.plant);
         let mut all = plant.chain(objective.watchers.components().iter().zip(&self.watchers));
-        self.is_at_rest(state) && all.all(|(automaton, field)| automaton.state(StateId::new(field.get(state))).marked)
+        let mut own = self.fallible.iter().map(|&(at, field)| (&system.model.supervisor.components()[at], field));
+        self.is_at_rest(state)
+            && all.all(|(automaton, field)| automaton.state(StateId::new(field.get(state))).marked)
+            && !own.any(|(automaton, field)| automaton.state(StateId::new(field.get(state))).failed)
     }
 
     /// Whether `state` has a step that is not followed, and so counts as reaching every goal.

@@ -1,18 +1,11 @@
-//! Whether the plant keeps its requirements and keeps running: the faults of `docs/safety.md`, and the loops that show them.
+//! Fast searches for the faults of a loop of plain automata: the packed loop with its watchers, and its abstraction.
 
 mod abstracted;
 mod exploration;
-mod fault;
 mod forcing;
+mod live;
 mod machine;
-mod objective;
-mod plain;
-mod replay;
 
 pub use abstracted::Covered;
 pub use exploration::{Explored, Extent, Probe};
-pub use fault::{Fault, FaultId, FaultKind};
-pub use objective::{Objective, live_events};
-#[cfg(test)]
-pub use plain::Outcome;
-pub use plain::{Pace, WatchedLoop, WatchedState};
+pub use live::live_events;

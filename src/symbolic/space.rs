@@ -198,6 +198,10 @@ impl<'a> Space<'a> {
         self.transitions.get(event.index()).and_then(Option::as_ref).map_or(self.parts.len() - 1, |it| it.1)
     }
 
+    pub fn part_of_variable(&self, variable: VariableId) -> Option<usize> {
+        self.part_of[variable.0]
+    }
+
     pub fn part_of_clause(&self, clause: &Clause) -> usize {
         clause.variables.first().and_then(|variable| self.part_of[variable.0]).unwrap_or(self.parts.len() - 1)
     }
@@ -303,6 +307,15 @@ impl<'a> Space<'a> {
         let diagrams = &self.encoder.diagrams;
         let count = |(part, set): (&Part, &Bdd)| diagrams.unmetered().count(set, &[&diagrams.everything], &part.bits);
         self.parts.iter().zip(sets).map(|it| Ok(count(it)?.remove(0))).product::<Bounded<_>>().map(Count)
+    }
+
+    /// The number of reachable states of `parts` together.
+    pub fn count_in(&self, parts: &BTreeSet<usize>) -> Bounded<Count> {
+        let diagrams = &self.encoder.diagrams;
+        let count = |&part: &usize| {
+            diagrams.unmetered().count(self.reached(part)?, &[&diagrams.everything], &self.parts[part].bits)
+        };
+        parts.iter().map(|part| Ok(count(part)?.remove(0))).product::<Bounded<_>>().map(Count)
     }
 
     pub fn all_reached(&self) -> Bounded<Vec<Bdd>> {

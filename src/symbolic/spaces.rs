@@ -28,11 +28,12 @@ pub struct Spaces<'a> {
 }
 
 impl<'a> Spaces<'a> {
-    pub fn new(system: &'a System, encoder: &'a Encoder<'a>) -> Bounded<Self> {
+    /// Exploring one part of the closed loop may take so many `steps`.
+    pub fn new(system: &'a System, encoder: &'a Encoder<'a>, steps: u64) -> Bounded<Self> {
         let (closed, [supervisor, plant]) = (system.closed_loop(), Side::BOTH.map(|side| system.side(side)));
         let alone = |view| Space::new(encoder, view, &[], STEPS_ALONE);
         let supervisor = (!supervisor.is_same(&closed)).then(|| alone(supervisor)).transpose()?;
-        let closed = Space::new(encoder, closed, &[], u64::MAX)?;
+        let closed = Space::new(encoder, closed, &[], steps)?;
         let open = closed.open_at_start(&encoder.diagrams.unmetered())?;
         Ok(Self { system, closed, plant: alone(plant)?, supervisor, components: None, open })
     }
@@ -56,7 +57,7 @@ impl<'a> Spaces<'a> {
 
     pub fn running<'s>(&'s self, stepper: &'s Stepper<'s>, start: &[i64]) -> Running<'s> {
         let [supervisor, plant] = Side::BOTH.map(|side| self.runner(stepper, &self.side(side).view, start));
-        Running { plant, supervisor, open: &self.open }
+        Running { plant, supervisor, rules: &[], marking: &[], open: &self.open }
     }
 
     pub fn can_move(&self) -> Bounded<bool> {

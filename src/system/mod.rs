@@ -6,6 +6,7 @@ mod conditions;
 mod controlled;
 mod copies;
 mod dead_ends;
+mod independence;
 mod joining;
 pub mod outcomes;
 pub mod outline;
@@ -19,6 +20,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 pub use dead_ends::DEAD_END;
+pub use independence::Group;
 use outline::Outlines;
 use party::Parties;
 pub use party::{Move, Party, without_repeats};

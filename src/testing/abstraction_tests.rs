@@ -10,13 +10,13 @@ use super::{random, seeds};
 use crate::abstraction::{
     AbstractState, Abstraction, Conclusion, Markings, Precision, Refinement, factored, is_balanced, prove_by_parts,
 };
-use crate::buffered::plain::BufferedLoop;
 use crate::closed_loop::Lockstep;
 use crate::model::{
     Automaton, AutomatonBuilder, ChannelId, Composition, Controller, Link, LinkOptions, Method, Model, Origin, Place,
     Require, Side, State, StateId,
 };
 use crate::search::Limits;
+use crate::semantics::BufferedLoop;
 
 /// A random model, or its plant under a bare copy of itself, where backlogs are long and violations rare.
 fn model(rng: &mut Rng) -> Model {

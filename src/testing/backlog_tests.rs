@@ -9,8 +9,8 @@ use indexmap::IndexSet;
 use super::safety_tests::{options, with_subject};
 use super::{safety_twin, seeds};
 use crate::model::{Direction, EventId, Side, Step};
-use crate::safety::{FaultId, FaultKind, Outcome, Pace, WatchedLoop, WatchedState};
 use crate::search::Limits;
+use crate::semantics::{FaultId, FaultKind, Outcome, Pace, WatchedLoop, WatchedState};
 
 /// The states in which a goal must be found if it is kept, and must not be if it is lost.
 const SEARCHED_IF_KEPT: usize = 200_000;

@@ -7,12 +7,12 @@ use fastrand::Rng;
 use super::equivalence::{System, branching_bisimilar, weak_trace_equivalent};
 use super::{literal, random, seeds};
 use crate::analysis::{ExploreOptions, explore};
-use crate::buffered::plain::{BufferedLoop, BufferedState};
 use crate::buffered::starvation::Offers;
 use crate::buffered::{Comparison, Pair, Reduction, ViolationKind};
 use crate::closed_loop::Lockstep;
 use crate::model::{AutomatonBuilder, Buffer, Composition, Link, Method, Model, Place, Require, State, StateId, Step};
 use crate::search::Limits;
+use crate::semantics::{BufferedLoop, BufferedState};
 
 fn stored(system: BufferedLoop, bound: usize, most: usize) -> Option<System<BufferedState, Step>> {
     System::explore(system.initial(), most, |state| system.successors(state, bound))

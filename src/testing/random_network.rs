@@ -2,33 +2,26 @@
 
 use fastrand::Rng;
 
+use crate::assembly::ReadModel;
 use crate::design::{
-    Condition, DeclaredEvent, Demand, Domain, Edge, Expr, MachineId, Network, Op, OutOfRange, VariableId,
+    Condition, DeclaredEvent, Demand, Design, Domain, Edge, Expr, MachineId, Network, Op, OutOfRange, VariableId,
 };
-use crate::model::{Direction, EventId, Place, Role, State};
-use crate::unfold::Unfolded;
+use crate::formats::Format;
+use crate::model::{Controller, Direction, EventId, InputError, Place, Role, State};
 
-pub const EVENTS: usize = 5;
+const EVENTS: usize = 5;
 
-pub fn place() -> Place {
+fn place() -> Place {
     Place::new("random", 1)
 }
 
-pub fn unfolded() -> Unfolded {
-    let mut unfolded = Unfolded::default();
-    for event in 0..EVENTS {
-        unfolded.events.intern(&format!("e{event}"), || DeclaredEvent::new(Some(Direction::BOTH[event % 2]), place()));
-    }
-    unfolded
-}
-
-pub fn demand(network: &mut Network, kind: Demand, predicate: Expr, role: Role) {
+fn demand(network: &mut Network, kind: Demand, predicate: Expr, role: Role) {
     network.add_condition(Condition {
         kind,
         predicate,
         name: format!("{kind:?}"),
         place: place(),
-        role: Some(role),
+        role: Some(role).filter(|_| kind == Demand::Invariant),
         of: None,
     });
 }
@@ -166,4 +159,13 @@ pub fn random_network_with_requirements(seed: u64) -> Network {
         it.network.add_condition(Condition { kind, predicate, name, place: place(), role, of });
     }
     it.network
+}
+
+pub fn sample(network: Network, controller: Controller) -> Result<ReadModel, InputError> {
+    let format = if network.out_of_range == OutOfRange::Fault { Format::Cif } else { Format::Wmod };
+    let mut design = Design { network: Some(network), ..Design::default() };
+    for event in 0..EVENTS {
+        design.events.intern(&format!("e{event}"), || DeclaredEvent::new(Some(Direction::BOTH[event % 2]), place()));
+    }
+    ReadModel::of(format, design, controller)
 }

@@ -7,17 +7,16 @@ use fastrand::Rng;
 
 use super::random_network::random_network_with_requirements;
 use super::repair_twin::{Repairer, Twin};
-use super::{random, safety_twin, seeds, symbolic_tests};
+use super::{random, random_network, safety_twin, seeds};
 use crate::analysis::findings::{Repair, RepairOutcome, Safety};
 use crate::analysis::{self, Acknowledge, Engine, Failure, RepairOptions, VerifyOptions};
 use crate::assembly::{Form, Loaded, add_deployed};
-use crate::buffered::plain::BufferedLoop;
 use crate::closed_loop::Lockstep;
 use crate::formats::{Memory, SupervisorFormat};
 use crate::model::{Automaton, Buffer, Controller, Direction, Event, EventId, Link, LinkOptions, Model, Requirement};
 use crate::repair::{Ceiling, Narrowing, Permitted, Setting, goals_of, keep_goals, solve};
-use crate::safety::{Objective, Pace, WatchedLoop};
 use crate::search::Limits;
+use crate::semantics::{BufferedLoop, Objective, Pace, WatchedLoop};
 
 const FORMATS: [(SupervisorFormat, &str); 4] = [
     (SupervisorFormat::Xml, "s.xml"),
@@ -109,7 +108,7 @@ fn assert_safe(model: &Model, found: &Repair, (format, path): (SupervisorFormat,
     let allow = Vec::from_iter((!found.given_up.is_empty()).then(|| "dying".to_owned()));
     let (link, slow) = (found.link.clone(), found.options.slow.clone());
     let options = VerifyOptions { link, slow, allow, remedies: false, ..VerifyOptions::default() };
-    let verdict = analysis::verify(&model, &options, &Limits::default()).unwrap().verdict;
+    let verdict = super::verify(&model, &options, &Limits::default()).unwrap().verdict;
     assert_eq!(verdict, Safety::Safe, "seed {seed}\n{text}");
 
     let running = &model.deployed.as_ref().unwrap().model;
@@ -189,7 +188,9 @@ fn the_diagrams_find_the_ceiling_of_plain_automata() {
 fn the_diagrams_find_the_ceiling_of_networks_with_variables() {
     let repaired = seeds(500).filter(|&seed| {
         let network = random_network_with_requirements(seed);
-        match [Form::Automata, Form::Diagrams].map(|form| symbolic_tests::open(&network, Controller::Tracking, form)) {
+        match [Form::Automata, Form::Diagrams]
+            .map(|form| random_network::sample(network.clone(), Controller::Tracking)?.open(form, &limits()))
+        {
             [Ok(listed), Ok(guarded)]
                 if listed.automata(&limits()).is_ok_and(|it| it.events == guarded.outline().events) =>
             {

@@ -7,7 +7,7 @@ use indexmap::IndexSet;
 use crate::closed_loop::Lockstep;
 use crate::model::{Direction, EventId, Link, Model, Side, StateId};
 use crate::repair::{Goal, Table};
-use crate::safety::Objective;
+use crate::semantics::Objective;
 
 type Transitions = BTreeMap<(usize, EventId), usize>;
 /// A state, and each command queue.

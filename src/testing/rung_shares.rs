@@ -9,12 +9,13 @@ use super::safety_tests::with_subject;
 use super::verdict_tests::attack;
 use super::{backlog_tests, random, seeds};
 use crate::analysis::findings::{Safety, Technique, Verdict};
-use crate::analysis::{CheckOptions, VerifyOptions, check, verify};
+use crate::analysis::{CheckOptions, VerifyOptions};
 use crate::closed_loop::Lockstep;
 use crate::conditions::Condition;
 use crate::model::{Automaton, Layout, Link, LinkOptions, Method, Model, Require, Requirement, RequirementKind};
-use crate::safety::{FaultKind, Pace};
 use crate::search::Limits;
+use crate::semantics::{FaultKind, Pace};
+use crate::testing::{check, verify};
 
 fn link() -> LinkOptions {
     LinkOptions { channels: Layout::Event, ..LinkOptions::default() }

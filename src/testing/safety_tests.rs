@@ -7,12 +7,13 @@ use fastrand::Rng;
 use super::safety_twin::{self, Literal};
 use super::{random, seeds};
 use crate::analysis::findings::{Cause, RequirementStatus, Safety, Verification};
-use crate::analysis::{CheckOptions, Engine, VerifyOptions, check, verify};
-use crate::buffered::plain::BufferedLoop;
+use crate::analysis::{CheckOptions, Engine, VerifyOptions};
 use crate::closed_loop::{Lockstep, Product};
 use crate::model::{Buffer, Direction, Layout, Link, LinkOptions, Model, event_list};
-use crate::safety::{Extent, Fault, FaultId, FaultKind, Objective, Pace, Probe, WatchedLoop, live_events};
+use crate::safety::{Extent, Probe, live_events};
 use crate::search::Limits;
+use crate::semantics::{BufferedLoop, Fault, FaultId, FaultKind, Objective, Pace, WatchedLoop};
+use crate::testing::{check, verify};
 
 const MOST_STATES: usize = 2_000;
 const LITERAL_BOUNDS: [usize; 3] = [1, 2, 4];

@@ -9,7 +9,7 @@ use indexmap::IndexSet;
 use super::random;
 use crate::closed_loop::Lockstep;
 use crate::model::{Automaton, Deployed, Direction, Event, EventId, Model, Place, Requirement, RequirementKind, Side};
-use crate::safety::{FaultId, Outcome, WatchedLoop};
+use crate::semantics::{FaultId, Outcome, WatchedLoop, WatchedSides};
 
 pub struct Literal {
     pub fault_ids: BTreeSet<FaultId>,
@@ -23,7 +23,7 @@ pub struct Literal {
 }
 
 /// `None` past `most` states.
-pub fn faults(subject: WatchedLoop, most: usize) -> Option<Literal> {
+pub fn faults<S: WatchedSides>(subject: WatchedLoop<S>, most: usize) -> Option<Literal> {
     let (objective, link) = (subject.objective, subject.system.link);
     let mut states = IndexSet::from([subject.initial()]);
     let (mut fault_ids, mut complete) = (BTreeSet::new(), true);
@@ -41,8 +41,8 @@ pub fn faults(subject: WatchedLoop, most: usize) -> Option<Literal> {
             let mut target = state.clone();
             match subject.take(&mut target, step) {
                 Outcome::Taken(_) => next.push(states.insert_full(target).0),
-                Outcome::Breaks(watchers) => {
-                    fault_ids.extend(watchers.iter().map(|&watcher| FaultId::Broken(objective.owners[watcher])));
+                Outcome::Breaks(forbidding) => {
+                    fault_ids.extend(forbidding.into_iter().map(FaultId::Broken));
                     is_open = true;
                 }
                 Outcome::NotFollowed => (is_open, complete) = (true, false),
@@ -53,7 +53,8 @@ pub fn faults(subject: WatchedLoop, most: usize) -> Option<Literal> {
         open.push(is_open);
         performs.push(events);
     }
-    if !all_reach(&targets, |state| open[state] || subject.is_marked_rest(&states[state])) {
+    let is_met = |goal| all_reach(&targets, |state| open[state] || subject.is_rest_in(goal, &states[state]));
+    if !(0..subject.system.model.goal_count()).all(is_met) {
         fault_ids.insert(FaultId::Blocking);
     }
     let is_lost = |event: &EventId| !all_reach(&targets, |state| open[state] || performs[state].contains(event));
@@ -64,7 +65,7 @@ pub fn faults(subject: WatchedLoop, most: usize) -> Option<Literal> {
     Some(Literal { fault_ids, states: states.len(), complete, slow_past_waiting_head, slow_queued })
 }
 
-fn all_reach(targets: &[Vec<usize>], goal: impl Fn(usize) -> bool) -> bool {
+pub fn all_reach(targets: &[Vec<usize>], goal: impl Fn(usize) -> bool) -> bool {
     let mut reaches: Vec<bool> = (0..targets.len()).map(goal).collect();
     loop {
         let mut grew = false;

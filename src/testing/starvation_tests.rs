@@ -3,10 +3,10 @@
 use fastrand::Rng;
 
 use super::{random, seeds};
-use crate::buffered::plain::{BufferedLoop, BufferedState};
 use crate::buffered::starvation::Offers;
 use crate::buffered::starving::starves;
 use crate::model::{Buffer, Link, LinkOptions, Method, Side, StateId};
+use crate::semantics::{BufferedLoop, BufferedState};
 
 /// Any local states and any messages, whether or not the loop can reach them.
 fn any_state(system: BufferedLoop, rng: &mut Rng) -> BufferedState {

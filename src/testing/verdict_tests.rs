@@ -8,13 +8,14 @@ use super::comparison_tests::shortest_violation;
 use super::{random, seeds};
 use crate::abstraction::{Abstraction, Conclusion, Refinement, prove_by_parts};
 use crate::analysis::findings::{SizeKind, Technique, Verdict};
-use crate::analysis::{CheckOptions, Engine, advise, check};
-use crate::buffered::plain::BufferedLoop;
+use crate::analysis::{CheckOptions, Engine, advise};
 use crate::buffered::starvation::Offers;
 use crate::buffered::{Comparison, Pair, Reduction};
 use crate::closed_loop::Lockstep;
 use crate::model::{Buffer, Link, Method, Model, Require};
 use crate::search::Limits;
+use crate::semantics::BufferedLoop;
+use crate::testing::check;
 
 pub const UNBOUNDED_BUFFERS: &[Buffer] = &[Buffer::Queue, Buffer::Queue, Buffer::Queue, Buffer::Bag, Buffer::Stack];
 

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 
 use links::Candidate;
 
-use super::check::unbounded;
+use super::check::{CheckEngine, Decided, Listed, Rank, standing_of, unbounded};
 use super::findings::{Advice, Change, LinkKind, LinkRow, Recommendation, SCHEMA, Stalling, Standing};
 use super::ladder::{Decision, Ladder};
 use super::screening::{Screening, Synchronous};
@@ -110,27 +110,21 @@ enum Aim {
 fn try_link(synchronous: &Synchronous, asked: &CheckOptions, candidate: Candidate, aim: Aim) -> Result<Trial, Failure> {
     let options = CheckOptions { link: candidate.options.clone(), ..asked.clone() };
     let link = Link::new(synchronous.model, &options.link)?;
-    let screening = Screening::new(synchronous, &link, &options);
-    let ladder = Ladder::new(&screening, &options);
-    let decision = match aim {
-        Aim::Recommend => ladder.decide()?,
-        Aim::Tabulate => Decision::default(),
+    let engine = Listed::new(synchronous, &link, &options);
+    let Decided { decision, stall, .. } = match aim {
+        Aim::Recommend => engine.decide(options.method, options.require, Rank::Main)?,
+        Aim::Tabulate => Decided::default(),
     };
-    if let Some(found) = &decision.violation {
-        evidence::violation(screening.system(), screening.scope.lockstep, options.method, found)?;
-    }
+    let screening = engine.screening();
     let mut methods = BTreeMap::new();
     for method in Method::ALL {
-        let standing = ladder.standing(method)?.0;
+        let standing = standing_of(&engine, method, Rank::Aside)?.0;
         methods.insert(
             method,
             if method == options.method { sharpen(standing, options.require, &decision) } else { standing },
         );
     }
-    let stall = decision.stall.as_ref().filter(|_| decision.is_proved());
-    let stall = stall
-        .map(|found| evidence::violation(screening.system(), screening.scope.lockstep, options.method, found))
-        .transpose()?;
+    let stall = stall.filter(|_| decision.is_proved());
     Ok(Trial {
         stalling: stall.map(|stall| Stalling {
             link: candidate.kind,
@@ -174,7 +168,7 @@ fn recommend(
         options: candidate.options.clone(),
         buffer_sizes: buffers.iter().map(|buffer| (buffer.channel.clone(), buffer.size)).collect(),
         buffers,
-        safety: verify::glance(synchronous, screening, options, &[])?,
+        safety: verify::note_on_automata(synchronous, screening, options, &[])?,
         tracking: synchronous.model.origin.controller == Controller::Tracking,
     }))
 }

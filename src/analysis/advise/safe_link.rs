@@ -4,7 +4,7 @@ use crate::analysis::failure::Failure;
 use crate::analysis::findings::{BrokenRequirement, RequirementStatus, SafeLink, Safety, SafetyNote};
 use crate::analysis::options::{CheckOptions, VerifyOptions};
 use crate::analysis::screening::Synchronous;
-use crate::analysis::verify::{refuse_other_links, verify_loop};
+use crate::analysis::verify::{covers, on_automata};
 use crate::model::{Buffer, Link, LinkOptions};
 
 /// With how the link as given stands, where `verify` covers it.
@@ -15,7 +15,7 @@ pub fn find(
     if synchronous.model.is_unfit_for_safety() {
         return Ok((None, None));
     }
-    let is_covered = refuse_other_links(&asked.link).is_ok();
+    let is_covered = covers(&asked.link);
     let link = if is_covered {
         asked.link.clone()
     } else {
@@ -23,7 +23,7 @@ pub fn find(
     };
     let CheckOptions { max_bound, raise_bound, engine, .. } = *asked;
     let options = VerifyOptions { link, max_bound, raise_bound, engine, ..VerifyOptions::default() };
-    let found = match verify_loop(synchronous, None, &options) {
+    let found = match on_automata(synchronous, None, None, &options) {
         Ok(found) => found,
         // The loop cannot move, or a requirement cannot be watched. The report says that this is open.
         Err(Failure::Input(_)) => return Ok((None, None)),

@@ -7,9 +7,9 @@ use crate::analysis::directed;
 use crate::analysis::failure::Failure;
 use crate::analysis::findings::{Clash, ConditionResult, ConditionWitness, Defect};
 use crate::analysis::screening::Screening;
-use crate::buffered::plain::BufferedLoop;
 use crate::conditions::{Condition, Fault, Flaw, Outcomes, Pattern, Scene};
 use crate::model::{Side, Sides, Steps};
+use crate::semantics::BufferedLoop;
 
 pub fn condition_result(screening: &Screening, condition: Condition) -> Result<ConditionResult, Failure> {
     let witness = |fault| Some(condition_witness(&Scene::replay(screening.scope.world(), fault)?, screening.system()));

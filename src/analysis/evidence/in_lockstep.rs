@@ -3,10 +3,9 @@
 use super::position::{MOST_POSITIONS, position_on};
 use super::run::movers;
 use crate::analysis::findings::{Delivery, Halt, HaltReason, InLockstep, Position};
-use crate::buffered::plain::{BufferedLoop, StateOf};
+use crate::semantics::{BufferedLoop, StateOf, WatchedLoop, WatchedSides};
 
 use crate::model::{Action, EventId, Side, Sides, Step, Steps};
-use crate::safety::WatchedLoop;
 
 /// For a witness whose first `uneventful` steps are in lockstep already. `forbidden` is the index of a send that would
 /// break a requirement there.
@@ -20,7 +19,11 @@ pub fn in_lockstep<S: Sides>(
 }
 
 /// The same for a fault of `verify`, where the requirements watch, and an acknowledgement follows its command.
-pub fn watched_in_lockstep(subject: WatchedLoop, steps: &[Step], uneventful: usize) -> Option<InLockstep> {
+pub fn watched_in_lockstep<S: WatchedSides>(
+    subject: WatchedLoop<S>,
+    steps: &[Step],
+    uneventful: usize,
+) -> Option<InLockstep> {
     let WatchedLoop { system, objective, .. } = subject;
     let mut messages = Vec::new();
     for event in sends(steps).filter(|&event| !objective.is_acknowledgement(event)) {

@@ -1,5 +1,6 @@
 //! Turns what the engines found into findings: replayed, and in the user's names.
 
+mod blame;
 mod conditions;
 mod in_lockstep;
 mod neighbourhood;
@@ -10,9 +11,7 @@ mod summary;
 mod violation;
 
 pub use conditions::{condition_result, condition_witness, result_of};
-pub use in_lockstep::in_lockstep;
-pub use position::{position, position_on};
-pub use run::run;
-pub use safety::{MOST_AT_FAULT, safety_fault};
-pub use summary::{buffer_sizes, closed_loop_summary, model_summary};
+pub use position::position;
+pub use safety::safety_fault;
+pub use summary::{buffer_sizes, closed_loop_summary, model_summary, system_summary};
 pub use violation::violation;

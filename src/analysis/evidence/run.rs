@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::position::{MOST_POSITIONS, position_on};
 use crate::analysis::findings::{Position, Run, RunStep};
-use crate::buffered::plain::{BufferedLoop, StateOf};
+use crate::semantics::{BufferedLoop, StateOf};
 
 use crate::model::{Action, Buffer, EventId, Side, Sides, Step, Steps};
 

@@ -5,6 +5,7 @@ use crate::analysis::screening::Screening;
 use crate::closed_loop::ClosedLoop;
 use crate::conditions::sizes::{self, Size};
 use crate::model::{Direction, Model};
+use crate::system::System;
 
 pub fn model_summary(model: &Model) -> ModelSummary {
     let commands = model.events.iter().filter(|event| event.direction == Direction::Command).count();
@@ -48,4 +49,11 @@ pub fn buffer_sizes(screening: &Screening, peaks: Option<&[usize]>) -> Vec<Buffe
         BufferSize { channel: channel.name.clone(), direction: channel.direction, events, kind, size, cycle }
     };
     scope.link.channels.iter().zip(sizes).map(finding).collect()
+}
+
+/// The specifications and guards that stand for a synthesised supervisor count as one.
+pub fn system_summary(system: &System) -> ModelSummary {
+    let summary = model_summary(&system.outline);
+    let supervisor_components = if summary.origin.synthesised { 1 } else { summary.supervisor_components };
+    ModelSummary { supervisor_components, ..summary }
 }

@@ -7,9 +7,9 @@ use super::position::{position, position_on};
 use super::run::{movers, run};
 use crate::analysis::Failure;
 use crate::analysis::findings::{Obstacle, Violation};
-use crate::buffered::plain::BufferedLoop;
 use crate::buffered::{Counterexample, Replayed, ViolationKind};
 use crate::model::{Action, Method, Side, Sides, Steps};
+use crate::semantics::BufferedLoop;
 
 const MOST_LAGGING: usize = 3;
 

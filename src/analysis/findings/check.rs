@@ -6,7 +6,7 @@ use super::{ConditionWitness, Position, Remedy, Violation};
 use crate::analysis::{CheckOptions, Engine};
 use crate::conditions::Condition;
 use crate::model::{Count, Direction, Limit, Method, Origin, Place, Require, Stop, Warning};
-use crate::safety::FaultKind;
+use crate::semantics::FaultKind;
 
 /// Whether the loop behaves over unbounded buffers as it does in lockstep.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

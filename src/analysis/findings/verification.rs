@@ -6,7 +6,7 @@ use super::check::{ModelSummary, Safety};
 use super::witness::{InLockstep, Position, Run};
 use crate::analysis::options::{Engine, VerifyOptions};
 use crate::model::{Count, Limit, LinkOptions, Place, RequirementKind, Stop, Warning};
-use crate::safety::FaultKind;
+use crate::semantics::FaultKind;
 
 /// Everything that `verify` found.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

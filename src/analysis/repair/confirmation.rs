@@ -6,7 +6,7 @@ use crate::analysis::findings::{Repair, Safety};
 use crate::analysis::options::{Engine, RepairOptions, VerifyOptions};
 use crate::analysis::verify::{Aim, Inquiry, laid_out, one_queue_each_way};
 use crate::model::{Direction, EventId, Limit, LinkOptions, Model, Stage, args};
-use crate::safety::FaultKind;
+use crate::semantics::FaultKind;
 
 /// `model` has the repair as its deployed supervisor, and `goals` are the events that it keeps live.
 pub fn confirm(model: &Model, goals: &[EventId], task: Task, found: &mut Repair) -> Result<(), Failure> {
@@ -17,9 +17,9 @@ pub fn confirm(model: &Model, goals: &[EventId], task: Task, found: &mut Repair)
     // A repair has no stale command, and only that lets its pieces be confirmed apart.
     let strict: Vec<String> = options.allow.iter().filter(|it| **it != args::word(FaultKind::Stale)).cloned().collect();
     let verdict = |link: &LinkOptions, aim: Aim| {
-        let link = &laid_out(running, link, slow)?;
-        let inquiry = Inquiry { link, allow: &strict, goals: Some(goals), max_bound, aim, limits };
-        if found.engine == Engine::Modular { inquiry.by_pieces(&model.pieces()) } else { inquiry.whole(model) }
+        let (goals, work) = (Some(goals), Default::default());
+        let inquiry = Inquiry { allow: &strict, goals, max_bound, raise_bound: false, limits, work };
+        inquiry.verdict(model, found.engine == Engine::Modular, &laid_out(running, link, slow)?, aim)
     };
     let ordered = with_ordered_responses(running, &options.link, found.window)?;
     match verdict(&ordered, Aim::Report)? {

@@ -7,15 +7,13 @@ use super::{Task, Timings, confirmation, stopped};
 use crate::analysis::failure::Failure;
 use crate::analysis::findings::{Blame, BlockerKind, Repair, RepairOutcome, RepairedSupervisor, Transitions};
 use crate::analysis::options::Engine;
-use crate::analysis::symbolic::rules_of;
 use crate::analysis::verify::one_queue_each_way;
 use crate::design::{Expr, Exprs};
 use crate::formats::{Deployable, SupervisorBody};
 use crate::model::{Direction, EventId, Stage};
 use crate::repair::symbolic::{Ceiling, Guarded, Permitted, confirm};
 use crate::repair::{Goal, Narrowing, goals_of, keep_goals};
-use crate::safety::Objective;
-use crate::semantics::Stepper;
+use crate::semantics::{Objective, Stepper};
 use crate::symbolic::{self, Bounded, Size, Spaces};
 use crate::system::{Supervisor, System, Valuation};
 
@@ -37,12 +35,12 @@ struct Guards {
 pub fn attempt(system: &System, task: Task, found: &mut Repair) -> Result<Timings, Failure> {
     let (model, limits) = (&system.outline, task.limits);
     let objective = Objective::new(model, None, &task.options.allow)?;
-    let (watched, closed) = (system.watched(&rules_of(system, &objective)?), system.closed_loop());
+    let (watched, closed) = (system.watched(&objective.rules(system)), system.closed_loop());
     (found.engine, found.window, found.outcome) = (Engine::Symbolic, 1, RepairOutcome::Impossible);
     limits.monitor.begin(Stage::Ceiling);
     let (guards, timings, order) = symbolic::with_diagrams(system, limits, |encoder, order| {
         let stop = |limit| stopped(limit, limits);
-        let spaces = Spaces::new(system, encoder).map_err(stop)?;
+        let spaces = Spaces::new(system, encoder, u64::MAX).map_err(stop)?;
         let live = spaces.live_events_within(u64::MAX).map_err(stop)?;
         let permitted = Permitted::new(system, &watched, &closed, encoder).map_err(stop)?;
         found.events_forbidden = model.names(&permitted.forbidden_events(&spaces.closed).map_err(stop)?);

@@ -16,8 +16,9 @@ use crate::model::{
     Automaton, AutomatonBuilder, Count, Deployed, Direction, EventId, Limit, Link, Model, Piece, Stage, State, StateId,
 };
 use crate::repair::{self, Ceiling, Choice, Goal, Narrowing, Permitted, Run, Table, choose, goals_of, keep_goals};
-use crate::safety::{Objective, live_events};
+use crate::safety::live_events;
 use crate::search::Monitor;
+use crate::semantics::Objective;
 
 /// So many lost events are traced back. Each takes a search.
 const MOST_BLAMED: usize = 32;

@@ -5,27 +5,28 @@ mod diagrams;
 mod listed;
 mod naming;
 
-use super::engines::{second_chance, verify_loaded};
 use super::failure::Failure;
 use super::findings::{Repair, RepairOutcome, RepairRemedy, SCHEMA, Safety, Verification};
 use super::options::{Acknowledge, Engine, RepairOptions, VerifyOptions};
-use super::verify::{refuse_other_links, refuse_unseen_goal, slow_responses};
+use super::verify::{refuse_other_links, refuse_unseen_goal, slow_responses, verify};
 use crate::assembly::Loaded;
 use crate::model::{Direction, EventId, InputError, Limit, Model, Piece, Stop, event_list};
 use crate::repair::Choice;
-use crate::safety::Objective;
 use crate::search::{Limits, on_the_pool};
+use crate::semantics::Objective;
 use crate::system::System;
 
 pub const MOST_WINDOW: usize = 16;
 /// The largest closed loop that is repaired state by state. Its knowledge is several times as large.
 const LISTED_STATES: usize = 300_000;
+/// The same where the diagrams would do, at a cost that hardly grows with the closed loop.
+const LISTED_FIRST: usize = 5_000;
 
 /// The form in which a model is repaired.
 enum Subject<'a> {
     Whole(&'a Model),
     Pieces(&'a Model, Vec<Piece>),
-    Guarded(&'a System),
+    Diagrams(&'a System),
 }
 
 /// One repair, with the options resolved.
@@ -49,7 +50,7 @@ pub fn repair(model: &Loaded, options: &RepairOptions, limits: &Limits) -> Resul
     let (slow, choice) = resolve(model.outline(), options)?;
     let RepairOptions { link, slow: lists, allow, engine, .. } = options.clone();
     let question = VerifyOptions { link, slow: lists, allow, engine, ..VerifyOptions::default() };
-    let blank = blank(verify_loaded(model, &question, limits)?, options);
+    let blank = blank(verify(model, &question, limits)?, options);
     if blank.before.verdict == Safety::Safe {
         return Ok(blank);
     }
@@ -58,8 +59,7 @@ pub fn repair(model: &Loaded, options: &RepairOptions, limits: &Limits) -> Resul
 }
 
 fn resolve(model: &Model, options: &RepairOptions) -> Result<(Vec<EventId>, Choice), InputError> {
-    refuse_other_links(&options.link)
-        .map_err(|it| InputError { message: it.message.replace("verify", "repair"), ..it })?;
+    refuse_other_links("repair", &options.link)?;
     if !(1..=MOST_WINDOW).contains(&options.window) {
         let message = format!("the window is {}", options.window);
         return Err(InputError::new(message, format!("choose from 1 to {MOST_WINDOW}")));
@@ -130,13 +130,18 @@ fn stopped(limit: Limit, limits: &Limits) -> Failure {
 fn in_the_first_form_that_fits(model: &Loaded, task: Task, blank: &Repair) -> Result<Repair, Failure> {
     let Task { options, limits, .. } = task;
     limits.monitor.proceed().map_err(|limit| stopped(limit, limits))?;
-    let automata = match options.engine.is_symbolic_for(model) {
-        true => second_chance(model, options.engine, limits),
-        false => Some(model.automata(limits)?),
+    // The diagrams acknowledge every command. For any other choice, states are listed for as long as that can be done.
+    let takes_all = matches!(task.choice, Choice::Auto | Choice::All);
+    let automata = match options.engine {
+        Engine::Symbolic => None,
+        Engine::Auto if model.prefers_diagrams() && takes_all && model.origin().synthesised => None,
+        Engine::Auto if model.prefers_diagrams() => model.automata(limits).ok(),
+        Engine::Auto | Engine::Explicit | Engine::Modular => Some(model.automata(limits)?),
     };
     let automata = automata.filter(|automata| refuse_unseen_goal(automata, &options.allow).is_ok());
     let states = blank.before.closed_loop.as_ref().and_then(|size| size.states.small());
-    let is_small = states.is_some_and(|states| states <= limits.max_states.unwrap_or(LISTED_STATES));
+    let most = if takes_all && options.engine == Engine::Auto { LISTED_FIRST } else { LISTED_STATES };
+    let is_small = states.is_some_and(|states| states <= limits.max_states.unwrap_or(most));
     let mut limit = Limit::States;
     for in_pieces in [false, true] {
         let subject = match automata {
@@ -153,9 +158,8 @@ fn in_the_first_form_that_fits(model: &Loaded, task: Task, blank: &Repair) -> Re
             result => return result,
         }
     }
-    let takes_all = matches!(task.choice, Choice::Auto | Choice::All);
     if takes_all && matches!(options.engine, Engine::Auto | Engine::Symbolic) {
-        return Subject::Guarded(&model.system()).repair(task, blank);
+        return Subject::Diagrams(&model.system()).repair(task, blank);
     }
     if options.engine == Engine::Auto && is_small && automata.is_none() {
         let listed = model.automata(limits).and_then(|automata| refuse_unseen_goal(automata, &options.allow));
@@ -181,7 +185,7 @@ impl Subject<'_> {
     fn outline(&self) -> &Model {
         match self {
             Self::Whole(model) | Self::Pieces(model, _) => model,
-            Self::Guarded(system) => &system.outline,
+            Self::Diagrams(system) => &system.outline,
         }
     }
 
@@ -193,7 +197,7 @@ impl Subject<'_> {
                 listed::attempt(model, &[whole], task, &mut found)?
             }
             Self::Pieces(model, pieces) => listed::attempt(model, pieces, task, &mut found)?,
-            Self::Guarded(system) => diagrams::attempt(system, task, &mut found)?,
+            Self::Diagrams(system) => diagrams::attempt(system, task, &mut found)?,
         };
         Ok((found, timings))
     }

@@ -1,11 +1,11 @@
 //! Tells a model that `verify` has no answer for from options that are wrong.
 
-use super::options::{refuse_other_links, slow_responses};
+use super::options::{covers, slow_responses};
 use crate::analysis::findings::Hindrance;
 use crate::analysis::options::VerifyOptions;
 
 use crate::model::{InputError, Limit, Model};
-use crate::safety::Objective;
+use crate::semantics::Objective;
 
 /// Why `verify` would refuse this model. A bad `slow` or `allow` is an error, whatever else stands in the way.
 pub fn hindrance(model: &Model, options: &VerifyOptions, cannot_move: bool) -> Result<Option<Hindrance>, InputError> {
@@ -24,7 +24,7 @@ pub fn hindrance(model: &Model, options: &VerifyOptions, cannot_move: bool) -> R
     let objective = Objective::new(model, deployed, &allow)?;
     slow_responses(deployed.map_or(model, |deployed| &deployed.model), &objective, &options.slow)?;
 
-    if refuse_other_links(&options.link).is_err() {
+    if !covers(&options.link) {
         Ok(Some(Hindrance::Link))
     } else if cannot_move {
         Ok(Some(Hindrance::CannotMove))

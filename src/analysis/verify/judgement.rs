@@ -2,19 +2,25 @@
 
 use std::collections::BTreeMap;
 
+use crate::analysis::failure::Failure;
 use crate::analysis::findings::{
     BrokenRequirement, Proof, RequirementStanding, RequirementStatus, Safety, SafetyNote, SafetySearch, SearchedLoop,
 };
 use crate::model::Requirement;
-use crate::safety::{Covered, Explored, Fault, FaultId, FaultKind, Objective};
+use crate::safety::{Covered, Explored};
+use crate::semantics::{Fault, FaultId, FaultKind, Objective};
+use crate::system::Valuation;
 
 #[derive(Clone, Debug, Default)]
 pub struct Judgement {
-    /// Each was replayed.
     pub faults: BTreeMap<FaultId, Fault>,
+    /// The initial state of each fault's run, unless it was found on automata that have only one.
+    pub starts: BTreeMap<FaultId, Valuation>,
+    /// The number of the goal that a blocking fault loses. The first is the marking.
+    pub lost_goal: usize,
     /// The kinds of which there is no other fault.
     pub settled: Vec<FaultKind>,
-    /// Requirements that are known to be kept, whatever is known of the others.
+    /// Sorted: requirements that are known to be kept, whatever is known of the others.
     pub kept: Vec<usize>,
     pub proof: Option<Proof>,
     pub searches: Vec<SafetySearch>,
@@ -26,6 +32,42 @@ impl Judgement {
         for fault in faults {
             self.faults.entry(fault.id).or_insert(fault);
         }
+    }
+
+    pub fn add_from(&mut self, start: Valuation, fault: Fault) {
+        if !self.faults.contains_key(&fault.id) {
+            self.starts.insert(fault.id, start);
+            self.faults.insert(fault.id, fault);
+        }
+    }
+
+    /// Tells `id` as `other` does.
+    pub fn adopt(&mut self, other: &Self, id: FaultId) {
+        self.faults.insert(id, other.faults[&id].clone());
+        self.starts.remove(&id);
+        self.starts.extend(other.starts.get(&id).map(|start| (id, start.clone())));
+        self.lost_goal = if id == FaultId::Blocking { other.lost_goal } else { self.lost_goal };
+    }
+
+    /// Adds what another technique has found and proved about the same loop.
+    pub fn add_up(&mut self, other: Self, objective: &Objective) -> Result<(), Failure> {
+        let mut found = self.faults.keys().chain(other.faults.keys());
+        if let Some(id) = found.find(|&&id| self.has(id) == Some(false) || other.has(id) == Some(false)) {
+            return Err(Failure::Internal(format!("one technique finds a fault that another rules out: {id:?}")));
+        }
+        let new: Vec<FaultId> = other.faults.keys().copied().filter(|id| !self.faults.contains_key(id)).collect();
+        new.into_iter().for_each(|id| self.adopt(&other, id));
+        self.settled.extend(other.settled);
+        self.kept.extend(other.kept);
+        self.kept.sort_unstable();
+        self.searches.extend(other.searches);
+        self.proof = self.proof.or(other.proof).filter(|_| self.open(objective).is_empty());
+        Ok(())
+    }
+
+    /// Whether a requirement forbids an initial state. Every run from there has broken it before it can break another.
+    pub fn is_broken_at_start(&self) -> bool {
+        self.faults.values().any(|fault| fault.id.kind() == FaultKind::Broken && fault.steps.is_empty())
     }
 
     pub fn record(&mut self, searched: SearchedLoop, bound: usize, explored: &Explored) {
@@ -59,12 +101,16 @@ impl Judgement {
         (found || is_kept || self.settled.contains(&id.kind())).then_some(found)
     }
 
+    /// The faults that were neither found, ruled out nor allowed.
+    pub fn unknown(&self, objective: &Objective) -> impl Iterator<Item = FaultId> {
+        let broken = (0..objective.requirements.len()).map(FaultId::Broken);
+        let all = broken.chain([FaultId::Stale, FaultId::Blocking, FaultId::Dying]);
+        all.filter(|&id| objective.counts(id) && self.has(id).is_none())
+    }
+
     /// The kinds of which there may be a fault that is not listed.
     pub fn open(&self, objective: &Objective) -> Vec<FaultKind> {
-        let broken = (0..objective.requirements.len()).map(FaultId::Broken);
-        let fault_ids = broken.chain([FaultId::Stale, FaultId::Blocking, FaultId::Dying]);
-        let mut open: Vec<FaultKind> =
-            fault_ids.filter(|&id| objective.counts(id) && self.has(id).is_none()).map(FaultId::kind).collect();
+        let mut open: Vec<FaultKind> = self.unknown(objective).map(FaultId::kind).collect();
         open.dedup();
         open
     }

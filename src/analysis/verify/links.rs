@@ -4,31 +4,32 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use petgraph::unionfind::UnionFind;
 
+use super::driver::Driver;
 use super::judgement::Judgement;
-use super::verifier::{Aim, Verifier, is_one_each_way, one_queue_each_way};
+use super::question::{Aim, is_one_each_way, one_queue_each_way};
 use crate::analysis::failure::Failure;
 use crate::analysis::findings::{SafeLink, Safety, SlowResponse};
 use crate::analysis::overtakings::overtakings;
-use crate::conditions::{Condition, Explicit, Outcome};
 use crate::model::{Action, Direction, EventId, Layout, Link, LinkOptions, Model, Step, args, event_list};
-use crate::safety::{Fault, FaultId};
+use crate::semantics::{Fault, FaultId};
 
 /// States that may be spent on sparing slow responses, and again on sparing queues.
 const WORK: usize = 600_000;
 /// Past so many pairs of events to keep in order, one queue each way is the simpler advice.
 const MOST_PAIRS: usize = 24;
-/// Without the closed loop, races are found one at a time.
-const MOST_RACES: usize = 32;
 
 /// Per response, the commands that it races.
 pub type Races = BTreeMap<EventId, BTreeSet<EventId>>;
 
-impl Verifier<'_> {
+impl Driver<'_> {
     /// Least demanding first. `given` is the link that is not safe, as `options` describe it.
     pub fn safe_links(&self, options: &LinkOptions, given: &Link) -> Result<Vec<SafeLink>, Failure> {
         let ordered = one_queue_each_way();
         let mut links = Vec::new();
         let mut races = Races::new();
+        if !self.explores() {
+            return self.links_by_the_conditions(options, given);
+        }
         if let Some(slow) = self.slow_responses(&given.slow, &mut races)? {
             if let Some(shared) = self.shared_queues(options, &slow)? {
                 // A response that holds up the others in one queue may do no harm in its own.
@@ -39,7 +40,7 @@ impl Verifier<'_> {
         }
         // A message that cannot be received holds up its queue, so fewer shared queues may help too.
         let apart = LinkOptions { channels: Layout::Event, ..LinkOptions::default() };
-        if given.channels.len() < self.model().events.len() && self.is_safe(&apart, &given.slow)? {
+        if given.channels.len() < self.model.events.len() && self.is_safe(&apart, &given.slow)? {
             let slow = self.spare(&apart, given.slow.clone())?;
             links.insert(0, (apart, slow));
         }
@@ -47,12 +48,25 @@ impl Verifier<'_> {
         links.into_iter().map(|(link, slow)| self.safe_link(link, &slow, &races)).collect()
     }
 
+    /// The conditions need every racing response to be slow, so there is none to spare.
+    fn links_by_the_conditions(&self, options: &LinkOptions, given: &Link) -> Result<Vec<SafeLink>, Failure> {
+        let (races, mut links) = (self.races()?, Vec::<SafeLink>::new());
+        let slow: Vec<EventId> = races.keys().copied().collect();
+        for options in [options.clone(), one_queue_each_way()] {
+            let is_new = self.link(&options, &slow)? != *given && links.iter().all(|known| known.link != options);
+            if is_new && self.is_safe(&options, &slow)? {
+                links.push(self.safe_link(options, &slow, &races)?);
+            }
+        }
+        Ok(links)
+    }
+
     fn trial(&self, options: &LinkOptions, slow: &[EventId]) -> Result<Judgement, Failure> {
         self.judge(&self.link(options, slow)?, Aim::Trial)
     }
 
     pub fn is_safe(&self, options: &LinkOptions, slow: &[EventId]) -> Result<bool, Failure> {
-        Ok(self.trial(options, slow)?.verdict(&self.objective) == Safety::Safe)
+        Ok(self.trial(options, slow)?.verdict(self.objective) == Safety::Safe)
     }
 
     /// Few responses whose slowness makes one queue each way safe, if any do.
@@ -62,7 +76,7 @@ impl Verifier<'_> {
             return Ok(Some(Vec::new()));
         }
         *races = self.races()?;
-        let model = self.model();
+        let model = self.model;
         let racing: BTreeSet<EventId> = races.keys().chain(given).copied().collect();
         let is_response = |&event: &EventId| {
             model.direction(event) == Direction::Response && !self.objective.is_acknowledgement(event)
@@ -83,53 +97,31 @@ impl Verifier<'_> {
 
     /// Takes back each slow response that the link is safe without.
     fn spare(&self, options: &LinkOptions, mut slow: Vec<EventId>) -> Result<Vec<EventId>, Failure> {
-        let most_work = self.work.get() + WORK;
+        let most_work = self.work() + WORK;
         for response in slow.clone() {
             let fewer: Vec<EventId> = slow.iter().copied().filter(|&other| other != response).collect();
-            if self.work.get() <= most_work && self.is_safe(options, &fewer)? {
+            if self.work() <= most_work && self.is_safe(options, &fewer)? {
                 slow = fewer;
             }
         }
         Ok(slow)
     }
 
-    fn races(&self) -> Result<Races, Failure> {
-        let mut link = self.link(&one_queue_each_way(), &[])?;
-        let mut races = Races::new();
-        if let Some(pairs) = Explicit(self.scope(&link)).races() {
-            for [command, response] in pairs {
-                races.entry(response).or_default().insert(command);
-            }
-            return Ok(races);
-        }
-        while races.len() < MOST_RACES
-            && let Outcome::Fails(fault) = self.outcome(Condition::Crossing, &link)
-        {
-            races.entry(fault.events[1]).or_default().insert(fault.events[0]);
-            link.slow = races.keys().copied().collect();
-        }
-        Ok(races)
-    }
-
     /// Keeps in order what each fault lets overtake, until there is none; then takes back what is not needed.
     fn shared_queues(&self, given: &LinkOptions, slow: &[EventId]) -> Result<Option<LinkOptions>, Failure> {
         let base = given.as_queues();
-        let most_work = self.work.get() + WORK;
+        let most_work = self.work() + WORK;
         let mut pairs = Vec::new();
         loop {
             let link = self.link(&self.with_queues(&base, &pairs)?, slow)?;
-            if !self.is_enumerated()
-                || is_one_each_way(&link)
-                || pairs.len() > MOST_PAIRS
-                || self.work.get() > most_work
-            {
+            if !self.is_enumerated() || is_one_each_way(&link) || pairs.len() > MOST_PAIRS || self.work() > most_work {
                 return Ok(None);
             }
             let found = self.judge(&link, Aim::Trial)?;
-            if found.verdict(&self.objective) == Safety::Safe {
+            if found.verdict(self.objective) == Safety::Safe {
                 break;
             }
-            let mut disordered = found.faults.values().flat_map(|fault| out_of_order(self.model(), fault));
+            let mut disordered = found.faults.values().flat_map(|fault| out_of_order(self.model, fault));
             match disordered.find(|&[one, other]| !link.ordered(one, other)) {
                 Some(pair) => pairs.push(pair),
                 None => return Ok(None),
@@ -138,7 +130,7 @@ impl Verifier<'_> {
         // The last pair made the difference.
         for index in (0..pairs.len().saturating_sub(1)).rev() {
             let fewer = [&pairs[..index], &pairs[index + 1..]].concat();
-            if self.work.get() <= most_work && self.is_safe(&self.with_queues(&base, &fewer)?, slow)? {
+            if self.work() <= most_work && self.is_safe(&self.with_queues(&base, &fewer)?, slow)? {
                 pairs = fewer;
             }
         }
@@ -147,7 +139,7 @@ impl Verifier<'_> {
 
     /// `base`, with the channels of each pair merged.
     fn with_queues(&self, base: &LinkOptions, pairs: &[[EventId; 2]]) -> Result<LinkOptions, Failure> {
-        let (model, link) = (self.model(), self.link(base, &[])?);
+        let (model, link) = (self.model, self.link(base, &[])?);
         let mut groups = UnionFind::<usize>::new(link.channels.len());
         for &[one, other] in pairs {
             groups.union(link.channel_of(one).index(), link.channel_of(other).index());
@@ -162,7 +154,7 @@ impl Verifier<'_> {
 
     pub fn safe_link(&self, options: LinkOptions, slow: &[EventId], races: &Races) -> Result<SafeLink, Failure> {
         let link = self.link(&options, slow)?;
-        Ok(safe_link(self.model(), options, &link, races))
+        Ok(safe_link(self.model, options, &link, races))
     }
 }
 
@@ -178,7 +170,7 @@ pub fn out_of_order(model: &Model, fault: &Fault) -> Vec<[EventId; 2]> {
 }
 
 /// `link` is what `options` describe, with its slow responses.
-pub fn safe_link(model: &Model, options: LinkOptions, link: &Link, races: &Races) -> SafeLink {
+fn safe_link(model: &Model, options: LinkOptions, link: &Link, races: &Races) -> SafeLink {
     let slow = &link.slow;
     let mut words = options.args();
     if !slow.is_empty() {

@@ -1,55 +1,123 @@
 //! `verify`: whether the plant keeps its requirements and keeps running over the link, and what would make it so.
+//!
+//! This file sets up the engine that the model suits, and the other if that leaves the verdict open. `driver` puts the
+//! questions to them, and `outcome` makes the findings.
 
-mod glance;
+mod diagrams;
+mod driver;
 #[cfg(feature = "cli")]
 mod hindrance;
 mod judgement;
 mod links;
-mod lockstep;
+mod listed;
 mod options;
+mod outcome;
+mod parts;
 mod pieces;
+mod question;
 mod remedies;
-mod routes;
-mod verifier;
+mod replay;
+mod side_question;
+mod sum;
 
-pub(super) use glance::glance;
+use diagrams::Judge;
+use driver::{Driver, Whole};
 #[cfg(feature = "cli")]
 pub use hindrance::hindrance;
-pub(super) use judgement::Judgement;
-pub(super) use links::{Races, out_of_order, safe_link};
-pub(super) use options::{refuse_other_links, slow_responses};
+use judgement::Judgement;
+use listed::Verifier;
+pub(super) use options::{covers, refuse_other_links, refuse_unseen_goal, slow_responses};
+use outcome::Setting;
 pub(super) use pieces::{Inquiry, allowed_in};
-use remedies::remedies;
-pub(super) use routes::CONDITIONS;
-use verifier::Verifier;
-pub(super) use verifier::{Aim, is_one_each_way, laid_out, one_queue_each_way};
+pub(super) use question::{Aim, laid_out, one_queue_each_way};
+pub(super) use side_question::{note_on_automata, note_on_diagrams};
 
+use super::engines::{FALLBACK_STEPS, stopped, with_spaces};
 use super::evidence;
 use super::failure::Failure;
-use super::findings::{Cause, LoopSize, Proof, SCHEMA, Safety, Verification};
-use super::options::VerifyOptions;
+use super::findings::{LoopSize, Safety, Verification};
+use super::options::{Engine, VerifyOptions};
 use super::screening::Synchronous;
-use crate::abstraction::{Markings, factored};
-use crate::closed_loop::Lockstep;
-use crate::model::{Deployed, Doubt, InputError, Link, Model, args, check_bound};
-use crate::safety::{Fault, FaultId, FaultKind, Objective, Pace, live_events};
+use crate::assembly::Loaded;
+use crate::closed_loop::{ClosedLoop, Lockstep};
+use crate::model::{Deployed, Doubt, InputError, Link, Model, check_bound};
+use crate::safety::live_events;
 use crate::search::{Limits, on_the_pool};
+use crate::semantics::Objective;
+use crate::system::System;
 
 /// Decides whether the plant of `model` keeps its requirements over the link. This is `desync verify`.
-pub fn verify(model: &Model, options: &VerifyOptions, limits: &Limits) -> Result<Verification, Failure> {
+pub fn verify(model: &Loaded, options: &VerifyOptions, limits: &Limits) -> Result<Verification, Failure> {
+    refuse_other_links("verify", &options.link)?;
+    check_bound(options.max_bound)?;
+    let model = &*model.for_safety(limits)?;
+    let has_goal = refuse_unseen_goal(model.outline(), &options.allow).is_err();
+    let is_deployed = model.outline().deployed.is_some();
+    if options.engine.is_symbolic_for(model) || options.engine == Engine::Auto && has_goal && !is_deployed {
+        let found = on_diagrams(&model.system(), None, options, limits)?;
+        return Ok(found.expect("only a second engine has nothing to add"));
+    }
+    let automata = model.automata(limits)?;
+    refuse_unseen_goal(automata, &options.allow)?;
     on_the_pool(|| {
-        refuse_other_links(&options.link)?;
-        check_bound(options.max_bound)?;
-        refuse_unseen_goal(model, &options.allow)?;
-        let lockstep = Lockstep::new(model);
-        let synchronous = Synchronous::new(model, &lockstep, options.engine, limits);
-        verify_loop(&synchronous, model.deployed.as_deref(), options)
+        let lockstep = Lockstep::new(automata);
+        let synchronous = Synchronous::new(automata, &lockstep, options.engine, limits);
+        on_automata(&synchronous, automata.deployed.as_deref(), Some(model), options)
     })
 }
 
-pub(super) fn verify_loop(
+/// With `known`, the automata have had their turn. The diagrams then get a budget, and give findings only if they decide.
+fn on_diagrams(
+    system: &System,
+    known: Option<&Judgement>,
+    options: &VerifyOptions,
+    limits: &Limits,
+) -> Result<Option<Verification>, Failure> {
+    let model = &system.outline;
+    if model.deployed.is_some() {
+        return Err(InputError::new("the symbolic engine does not take --deploy", "leave out --engine").into());
+    }
+    let mut objective = Objective::new(model, None, &options.allow)?;
+    let link = link_of(model, &objective, options)?;
+    with_spaces(system, if known.is_some() { FALLBACK_STEPS } else { u64::MAX }, limits, |spaces| {
+        if !spaces.can_move().map_err(|limit| stopped(system, limit))? {
+            return Err(cannot_move(model).into());
+        }
+        let size = spaces.closed.size();
+        if known.is_some() && size.is_err() {
+            return Ok(None);
+        }
+        objective.live = spaces.live_events().ok();
+        let live_events = objective.live.as_ref().map(Vec::len);
+        let judge = Judge::new(&spaces, &objective, limits).map_err(|limit| stopped(system, limit))?;
+        let driver = Driver::new(Whole::Diagrams(&judge), Some(model).filter(|_| known.is_none()), options);
+        let mut found = driver.judge(&link, Aim::Report)?;
+        if let Some(known) = known {
+            found.add_up(known.clone(), &objective)?;
+            if found.verdict(&objective) == Safety::Undecided {
+                return Ok(None);
+            }
+        }
+        let setting = Setting {
+            engine: Engine::Symbolic,
+            closed_loop: size.ok().map(|size| LoopSize {
+                states: size.states,
+                transitions: size.transitions,
+                live_events,
+            }),
+            model: evidence::system_summary(system),
+            warnings: model.warnings.clone(),
+            system: Some(system),
+        };
+        driver.findings(found, &link, setting, options).map(Some)
+    })
+}
+
+/// `own` is the model's closed loop, which gives the goals. `loaded` is what it was listed from.
+pub(super) fn on_automata(
     own: &Synchronous,
     deployed: Option<&Deployed>,
+    loaded: Option<&Loaded>,
     options: &VerifyOptions,
 ) -> Result<Verification, Failure> {
     let model = own.model;
@@ -58,121 +126,54 @@ pub(super) fn verify_loop(
     }
     let mut objective = Objective::new(model, deployed, &options.allow)?;
     objective.live = own.closed_loop.as_ref().map(|closed| live_events(closed, model.events.len()));
-    let Some(deployed) = deployed else {
-        let mut verifier = Verifier::new(own, objective, options.max_bound, Aim::Report);
-        verifier.raise_bound = options.raise_bound;
-        return findings(&verifier, own, options);
-    };
-    let lockstep = Lockstep::new(&deployed.model);
-    let running = Synchronous::new(&deployed.model, &lockstep, options.engine, &own.limits);
-    let mut verifier = Verifier::new(&running, objective, options.max_bound, Aim::Report);
-    (verifier.gives_goals, verifier.raise_bound) = (false, options.raise_bound);
-    findings(&verifier, own, options)
-}
-
-/// `blocking` covers the states that must stay reachable, so automata do only where it is allowed.
-pub(super) fn refuse_unseen_goal(model: &Model, allow: &[String]) -> Result<(), InputError> {
-    let Some(place) = model.unseen_goal.clone().filter(|_| !allow.contains(&args::word(FaultKind::Blocking))) else {
-        return Ok(());
-    };
-    let message = "only the symbolic engine sees whether a state stays within reach, as `@requirement:reachable` asks";
-    Err(InputError::at(
-        place,
-        message,
-        "leave out --engine and --deploy, or leave this unchecked with --allow blocking",
-    ))
-}
-
-pub(super) fn cannot_move(model: &Model) -> InputError {
-    let place = model.place();
-    let remedy = "check the initial states, and that both sides spell their events alike";
-    InputError::at(place, "the closed loop has no transition, so there is nothing to verify", remedy)
-}
-
-fn findings(verifier: &Verifier, own: &Synchronous, options: &VerifyOptions) -> Result<Verification, Failure> {
-    let (model, objective) = (verifier.model(), &verifier.objective);
-    let link = verifier.link(&options.link, &slow_responses(model, objective, &options.slow)?)?;
-    let mut found = verifier.judge(&link, Aim::Report)?;
-    if found.verdict(objective) == Safety::Undecided && is_safe_in_pieces(verifier, own.model, &link, options)? {
-        (found.settled, found.proof) = (FaultKind::ALL.to_vec(), Some(Proof::Parts));
-    }
-    // One queue each way tells the causes apart, and its faults have the simpler stories.
-    let mut ordered = None;
-    if !found.faults.is_empty() && !is_one_each_way(&link) {
-        let simpler = verifier.judge(&verifier.link(&one_queue_each_way(), &link.slow)?, Aim::Report)?;
-        let lockstep = verifier.lockstep()?;
-        let carries_over =
-            |id: &FaultId| matches!(id, FaultId::Broken(_) | FaultId::Stale) && !lockstep.faults.contains_key(id);
-        // A head that waits keeps one queue quiet, where over more queues the message behind it could be received. So
-        // a run with a slow response need not be one over this link.
-        let subject = verifier.subject(&link, Pace::Lockstep);
-        let replays = |fault: &Fault| subject.confirms(fault, own.limits.at_most(0)) == Ok(true);
-        let stories = simpler.faults.clone().into_iter();
-        found.faults.extend(stories.filter(|(id, fault)| carries_over(id) && replays(fault)));
-        ordered = Some(simpler);
-    }
-    let ordered = if is_one_each_way(&link) { Some(&found) } else { ordered.as_ref() };
-    let mut faults = Vec::new();
-    for fault in found.faults.values() {
-        let cause = cause(fault.id, verifier.lockstep()?, ordered);
-        faults.push(evidence::safety_fault(verifier.subject(&link, Pace::Lockstep), fault, cause)?);
-    }
-    let (verdict, open) = (found.verdict(objective), found.open(objective));
-    let wants_remedies = options.remedies && verdict != Safety::Safe;
-    let mut warnings: Vec<_> = own.model.warnings.iter().filter(|warning| warning.bears_on_safety()).cloned().collect();
-    warnings.extend(objective.requirements.is_empty().then(|| Doubt::NoRequirement.anywhere()));
-    warnings.extend(objective.live.as_ref().is_some_and(Vec::is_empty).then(|| Doubt::NoLiveEvent.anywhere()));
-    warnings.extend((!verifier.synchronous.lockstep.can_move()).then(|| Doubt::DeployedLoopCannotMove.anywhere()));
-    let live_events = objective.live.as_ref().map(Vec::len);
-    Ok(Verification {
-        schema: SCHEMA,
-        verdict,
-        complete: open.is_empty(),
-        requirements: found.standings(objective),
-        faults,
-        remedies: if wants_remedies { remedies(verifier, options, &link, &found)? } else { Vec::new() },
-        proof: found.proof,
-        open,
-        searches: found.searches.clone(),
-        stopped: own.limits.monitor.stopped_in(),
-        slow: model.names(&link.slow),
-        engine: own.engine,
-        closed_loop: own.closed_loop.as_ref().map(|closed| LoopSize {
-            states: closed.state_count().into(),
-            transitions: closed.transition_count().into(),
-            live_events,
-        }),
-        model: evidence::model_summary(model),
-        options: options.clone(),
-        max_states: own.limits.max_states,
-        warnings,
-    })
-}
-
-fn is_safe_in_pieces(
-    verifier: &Verifier,
-    model: &Model,
-    link: &Link,
-    options: &VerifyOptions,
-) -> Result<bool, Failure> {
+    let lockstep = deployed.map(|deployed| (&deployed.model, Lockstep::new(&deployed.model)));
+    let other =
+        lockstep.as_ref().map(|(model, lockstep)| Synchronous::new(model, lockstep, options.engine, &own.limits));
+    let running = other.as_ref().unwrap_or(own);
+    let mut verifier = Verifier::new(running, &objective, options.max_bound, Aim::Report);
+    (verifier.gives_goals, verifier.raise_bound) = (deployed.is_none(), options.raise_bound);
     // Another analysis than `verify` runs the model's own supervisor, even where one is deployed.
-    if verifier.is_stopped() || verifier.gives_goals != model.deployed.is_none() {
-        return Ok(false);
+    let divisible = Some(model).filter(|model| model.deployed.is_some() == deployed.is_some());
+    let driver = Driver::new(Whole::Listed(&verifier), divisible, options);
+    let link = link_of(running.model, &objective, options)?;
+    let found = driver.judge(&link, Aim::Report)?;
+
+    let loaded = loaded.filter(|_| deployed.is_none());
+    let live_events = objective.live.as_ref().map(Vec::len);
+    let size = |closed: &ClosedLoop| LoopSize {
+        states: closed.state_count().into(),
+        transitions: closed.transition_count().into(),
+        live_events,
+    };
+    let setting = Setting {
+        engine: own.engine,
+        closed_loop: own.closed_loop.as_ref().map(size),
+        model: evidence::model_summary(running.model),
+        warnings: model.warnings.clone(),
+        system: loaded.and_then(Loaded::whole_system),
+    };
+    // On a loop whose lockstep faults are all known, the diagrams could only repeat what was tried.
+    let is_open = found.verdict(&objective) == Safety::Undecided && !verifier.is_stopped();
+    if is_open
+        && let Some(loaded) = loaded.filter(|_| options.engine == Engine::Auto)
+        && !(verifier.is_enumerated() && verifier.lockstep()?.open(&objective).is_empty())
+    {
+        match on_diagrams(&loaded.system(), Some(&found), options, &own.limits) {
+            Ok(Some(decided)) => return Ok(Verification { model: setting.model, ..decided }),
+            Ok(None) | Err(Failure::Input(InputError { limit: Some(_), .. })) => {}
+            Err(failure) => return Err(failure),
+        }
     }
-    let finer = factored(model, Markings::Kept);
-    let pieces = finer.as_ref().unwrap_or(model).pieces();
-    if pieces.len() == 1 {
-        return Ok(false);
-    }
-    let (allow, max_bound, limits) = (&options.allow, options.max_bound, &verifier.synchronous.limits);
-    Ok(Inquiry { link, allow, goals: None, max_bound, aim: Aim::Report, limits }.by_pieces(&pieces)? == Safety::Safe)
+    let mut findings = driver.findings(found, &link, setting, options)?;
+    findings.warnings.extend((!running.lockstep.can_move()).then(|| Doubt::DeployedLoopCannotMove.anywhere()));
+    Ok(findings)
 }
 
-pub(super) fn cause(id: FaultId, lockstep: &Judgement, ordered: Option<&Judgement>) -> Option<Cause> {
-    match (lockstep.has(id), ordered.and_then(|ordered| ordered.has(id))) {
-        (Some(true), _) => Some(Cause::Lockstep),
-        (Some(false), Some(true)) => Some(Cause::Crossing),
-        (Some(false), Some(false)) => Some(Cause::Overtaking),
-        (None, _) | (Some(false), None) => None,
-    }
+fn link_of(model: &Model, objective: &Objective, options: &VerifyOptions) -> Result<Link, InputError> {
+    laid_out(model, &options.link, &slow_responses(model, objective, &options.slow)?)
+}
+
+fn cannot_move(model: &Model) -> InputError {
+    let remedy = "check the initial states, and that both sides spell their events alike";
+    InputError::at(model.place(), "the closed loop has no transition, so there is nothing to verify", remedy)
 }

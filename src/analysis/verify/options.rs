@@ -1,16 +1,21 @@
 //! Which links and slow responses `verify` accepts.
 
 use crate::model::{Direction, EventId, InputError, LinkOptions, Model, args, event_list};
-use crate::safety::Objective;
+use crate::semantics::{FaultKind, Objective};
 
-pub fn refuse_other_links(link: &LinkOptions) -> Result<(), InputError> {
+pub fn covers(link: &LinkOptions) -> bool {
+    link.buffer.acts_as_queues() && !link.half_duplex
+}
+
+/// `command` is the one that was given.
+pub fn refuse_other_links(command: &str, link: &LinkOptions) -> Result<(), InputError> {
     let refused = match (link.buffer.acts_as_queues(), link.half_duplex) {
         (false, _) => format!("--buffer {}", args::word(link.buffer)),
         (true, true) => "--half-duplex".to_owned(),
         (true, false) => return Ok(()),
     };
     Err(InputError::new(
-        format!("verify covers queues and bags in full duplex, and not {refused}"),
+        format!("{command} covers queues and bags in full duplex, and not {refused}"),
         "leave that option out, or ask `desync check`",
     ))
 }
@@ -31,4 +36,14 @@ pub fn slow_responses(model: &Model, objective: &Objective, lists: &[String]) ->
         }
     }
     Ok(slow)
+}
+
+/// `blocking` covers the states that must stay reachable, so automata do only where it is allowed.
+pub fn refuse_unseen_goal(model: &Model, allow: &[String]) -> Result<(), InputError> {
+    let Some(place) = model.unseen_goal.clone().filter(|_| !allow.contains(&args::word(FaultKind::Blocking))) else {
+        return Ok(());
+    };
+    let message = "only the symbolic engine sees whether a state stays within reach, as `@requirement:reachable` asks";
+    let remedy = "leave out --engine and --deploy, or leave this unchecked with --allow blocking";
+    Err(InputError::at(place, message, remedy))
 }

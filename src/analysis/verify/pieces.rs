@@ -1,25 +1,32 @@
-//! The safety of a loop whose link is laid out already, as a whole or piece by piece (`docs/safety.md`).
+//! Judges plain automata whose link is laid out already, as a whole or piece by piece.
 
-use super::verifier::{Aim, Verifier};
+use std::cell::Cell;
+
+use super::judgement::Judgement;
+use super::listed::Verifier;
+use super::question::{Aim, Question};
+use super::sum::{Share, Sum};
 use crate::analysis::failure::Failure;
-use crate::analysis::findings::{Proof, Safety};
+use crate::analysis::findings::Safety;
 use crate::analysis::options::Engine;
 use crate::analysis::screening::Synchronous;
 use crate::closed_loop::Lockstep;
-use crate::model::{Direction, EventId, Link, Model, Piece, args};
-use crate::safety::{FaultId, FaultKind, Objective, live_events};
+use crate::model::{EventId, Link, Model, Piece, args};
+use crate::safety::live_events;
 use crate::search::Limits;
+use crate::semantics::{FaultKind, Objective};
+use crate::system::Valuation;
 
-#[derive(Clone, Copy)]
+/// The terms on which each piece is judged.
 pub struct Inquiry<'a> {
-    /// That of the deployed supervisor, if the model has one.
-    pub link: &'a Link,
     pub allow: &'a [String],
-    /// The events that must stay live, where they are not those of the model's closed loop. Sorted.
+    /// The events that must stay live, where they are not just those of each piece's closed loop. Sorted.
     pub goals: Option<&'a [EventId]>,
     pub max_bound: usize,
-    pub aim: Aim,
+    pub raise_bound: bool,
     pub limits: &'a Limits,
+    /// States explored so far.
+    pub work: Cell<usize>,
 }
 
 /// The names in `allow` that mean something for a piece.
@@ -32,46 +39,59 @@ pub fn allowed_in(piece: &Model, allow: &[String]) -> Vec<String> {
 }
 
 impl Inquiry<'_> {
-    pub fn whole(self, model: &Model) -> Result<Safety, Failure> {
-        self.judge(model).map(|judged| judged.0)
-    }
-
-    /// Unsafe means that a piece is, on its own.
-    pub fn by_pieces(self, pieces: &[Piece]) -> Result<Safety, Failure> {
-        let links: Vec<Link> = pieces.iter().map(|piece| piece.link(self.link)).collect();
-        let shares_a_queue = links.iter().map(|link| link.channels.len()).sum::<usize>() > self.link.channels.len();
-        // A piece that cannot come to rest would hold up the others' messages, or their slow responses. A head of it
-        // that waits would also make the link quiet, while a message of another piece stands behind it.
-        let must_drain = shares_a_queue || !self.link.slow.is_empty();
-        for (piece, link) in pieces.iter().zip(&links) {
-            let goals = self.goals.map(|goals| goals.iter().filter_map(|&it| piece.own_number(it)).collect::<Vec<_>>());
-            let allow = allowed_in(&piece.model, self.allow);
-            match (Inquiry { link, allow: &allow, goals: goals.as_deref(), ..self }).judge(&piece.model)? {
-                (Safety::Safe, drains) if drains || !must_drain => {}
-                (Safety::Safe, _) => return Ok(Safety::Undecided),
-                (verdict, _) => return Ok(verdict),
-            }
+    /// `link` is that of the deployed supervisor, if the model has one.
+    pub fn verdict(&self, model: &Model, in_pieces: bool, link: &Link, aim: Aim) -> Result<Safety, Failure> {
+        let objective = Objective::new(model, model.deployed.as_deref(), self.allow)?;
+        let question = Question { link, in_lockstep: false, aim };
+        if !in_pieces {
+            return self.judge(model, self.allow, self.goals, question, |found, _| found.verdict(&objective));
         }
-        Ok(Safety::Safe)
+        let mut sum = Sum::new(question, &objective);
+        for piece in model.pieces() {
+            self.add(&piece, None, question, &mut sum)?;
+        }
+        Ok(sum.total().verdict(&objective))
     }
 
-    /// With whether every head is known to be receivable at once.
-    fn judge(self, model: &Model) -> Result<(Safety, bool), Failure> {
+    /// Adds `piece`, which was listed from `start`, to the `sum`.
+    pub fn add(&self, piece: &Piece, start: Option<&Valuation>, whole: Question, sum: &mut Sum) -> Result<(), Failure> {
+        if whole.aim == Aim::Trial && !sum.is_safe_so_far() || self.limits.monitor.stopped().is_some() {
+            sum.add_unknown(&piece.events);
+            return Ok(());
+        }
+        let (link, allow) = (&piece.link(whole.link), allowed_in(&piece.model, self.allow));
+        let goals = self.goals.map(|goals| goals.iter().filter_map(|&it| piece.own_number(it)).collect::<Vec<_>>());
+        // With a fault in hand, a long search would only make the list longer.
+        let aim = if sum.has_faults() { Aim::Glance } else { whole.aim };
+        self.judge(&piece.model, &allow, goals.as_deref(), Question { link, aim, ..whole }, |found, objective| {
+            sum.add(&piece.events, link, Share { found, objective, numbers: Some(&piece.events), start });
+        })
+    }
+
+    fn judge<T>(
+        &self,
+        model: &Model,
+        allow: &[String],
+        goals: Option<&[EventId]>,
+        question: Question,
+        then: impl FnOnce(Judgement, &Objective) -> T,
+    ) -> Result<T, Failure> {
         let deployed = model.deployed.as_deref();
-        let mut objective = Objective::new(model, deployed, self.allow)?;
-        objective.live = self.goals.map(<[_]>::to_vec).or_else(|| {
-            let lockstep = Lockstep::new(model);
-            let closed_loop = Synchronous::new(model, &lockstep, Engine::Auto, self.limits).closed_loop?;
-            Some(live_events(&closed_loop, model.events.len()))
-        });
         let running = deployed.map_or(model, |deployed| &deployed.model);
         let lockstep = Lockstep::new(running);
         let synchronous = Synchronous::new(running, &lockstep, Engine::Auto, self.limits);
-        let mut verifier = Verifier::new(&synchronous, objective, self.max_bound, self.aim);
-        verifier.gives_goals = deployed.is_none() && self.goals.is_none();
-        let found = verifier.judge(self.link, self.aim)?;
-        let is_attentive = self.link.keeps_order(Direction::Response)
-            && matches!(found.proof, Some(Proof::PromptLoop | Proof::Conditions));
-        Ok((found.verdict(&verifier.objective), is_attentive && verifier.objective.counts(FaultId::Stale)))
+        let live = |own: &Synchronous| Some(live_events(own.closed_loop.as_ref()?, model.events.len()));
+        let mut objective = Objective::new(model, deployed, allow)?;
+        objective.live = match (goals, deployed) {
+            (Some(goals), _) => Some(goals.to_vec()),
+            (None, None) => live(&synchronous),
+            (None, Some(_)) => live(&Synchronous::new(model, &Lockstep::new(model), Engine::Auto, self.limits)),
+        };
+        let mut verifier = Verifier::new(&synchronous, &objective, self.max_bound, question.aim);
+        (verifier.gives_goals, verifier.raise_bound) = (deployed.is_none(), self.raise_bound);
+        let found = verifier.answer(question)?;
+        let enumerated = synchronous.closed_loop.as_ref().map_or(0, |closed| closed.state_count());
+        self.work.update(|work| work + enumerated + verifier.work.get());
+        Ok(then(found, &objective))
     }
 }

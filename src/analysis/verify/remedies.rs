@@ -2,35 +2,37 @@
 
 use std::sync::Arc;
 
+use super::driver::{Driver, Whole};
 use super::judgement::Judgement;
-use super::verifier::Verifier;
+use super::listed::Verifier;
 use crate::analysis::failure::Failure;
 use crate::analysis::findings::SafeLink;
 use crate::analysis::options::VerifyOptions;
 use crate::analysis::screening::Synchronous;
 use crate::closed_loop::Lockstep;
 use crate::model::{EventId, Link, Model, Origin, Requirement, RequirementKind, args};
-use crate::safety::{FaultId, FaultKind, live_events};
+use crate::safety::live_events;
+use crate::semantics::{FaultId, FaultKind};
 
 pub fn remedies(
-    verifier: &Verifier,
+    driver: &Driver,
     options: &VerifyOptions,
     link: &Link,
     found: &Judgement,
 ) -> Result<Vec<SafeLink>, Failure> {
-    let mut remedies = verifier.safe_links(&options.link, link)?;
+    let mut remedies = driver.safe_links(&options.link, link)?;
     if !found.faults.is_empty() && found.faults.keys().all(|&id| id == FaultId::Stale) {
-        let mut objective = verifier.objective.clone();
+        let (mut objective, mut patient) = (driver.objective.clone(), options.clone());
         objective.allowed.push(FaultKind::Stale);
-        let mut patient = Verifier::new(verifier.synchronous, objective, verifier.max_bound, verifier.aim);
-        patient.gives_goals = verifier.gives_goals;
-        if patient.is_safe(&options.link, &link.slow)? {
-            let mut remedy = patient.safe_link(options.link.clone(), &link.slow, &Default::default())?;
+        patient.allow.push(args::word(FaultKind::Stale));
+        if driver.is_safe_for(&objective, &patient, &link.slow)? {
+            let mut remedy = driver.safe_link(options.link.clone(), &link.slow, &Default::default())?;
             remedy.args.extend(args::option("--allow", "stale"));
             remedies.push(SafeLink { holds_commands: true, ..remedy });
         }
     }
     if remedies.is_empty()
+        && let Some(verifier) = driver.listed()
         && let Some(model) = with_specifications(verifier)?
     {
         let lockstep = Lockstep::new(&model);
@@ -48,12 +50,12 @@ pub fn remedies(
                 .filter(is_lost)
                 .map(|&event| model.name(event).to_owned())
                 .collect();
-            let enforcing = Verifier::new(&enforced, objective, verifier.max_bound, verifier.aim);
-
+            let verifier = Verifier::new(&enforced, &objective, verifier.max_bound, verifier.aim);
+            let enforcing = Driver::new(Whole::Listed(&verifier), None, options);
             if !enforcing.is_safe(&options.link, &link.slow)? {
                 remedies = enforcing.safe_links(&options.link, link)?;
             } else {
-                remedies.push(verifier.safe_link(options.link.clone(), &link.slow, &Default::default())?);
+                remedies.push(driver.safe_link(options.link.clone(), &link.slow, &Default::default())?);
             }
         }
         for remedy in &mut remedies {

@@ -19,13 +19,15 @@ use std::path::{Path, PathBuf};
 
 use super::casting::CastFile;
 use super::events::Watched;
+use super::examination::{Effort, Use};
 use super::roles::Read;
 use super::source::Source;
-use super::{ModelFiles, Purpose, casting};
+use super::{Form, Loaded, ModelFiles, Purpose, casting};
 use crate::design::Design;
 use crate::formats::{Files, Format, Memory};
-use crate::model::{Direction, InputError, Model, Role, Warning};
+use crate::model::{Controller, Direction, InputError, Model, Role, Warning};
 use crate::search::Limits;
+use crate::system::System;
 use crate::unfold::{Needs, Unfolded};
 
 const CORPUS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/corpus");
@@ -43,20 +45,33 @@ pub fn whole(mut design: Design) -> Result<Unfolded, InputError> {
     Ok(Unfolded { warnings, ..unfolded })
 }
 
-/// The stages after reading, for a design that no file holds.
-pub fn open_design(
-    format: Format,
-    design: Design,
-    controller: crate::model::Controller,
-    form: super::Form,
-    limits: &Limits,
-) -> Result<super::Loaded, InputError> {
-    let (request, mut warnings) =
-        (ModelFiles { controller: Some(controller), ..ModelFiles::single("design") }, Vec::new());
-    let read = Read { format, taken: design.items(), design };
-    let cast = casting::cast(vec![read], &request, Purpose::Requirements, &mut warnings)?;
-    Source { cast, request, inputs: Vec::new(), warnings, watched: Watched::LeftOut, splits: Vec::new() }
-        .open(form, limits)
+/// A model that is read, and can be opened again and again.
+#[derive(Clone)]
+pub struct ReadModel(Source);
+
+impl ReadModel {
+    pub fn read(request: &ModelFiles, files: &Memory) -> Result<Self, InputError> {
+        Source::read(request, files, Purpose::Requirements, &Limits::default()).map(Self)
+    }
+
+    /// For a design that no file holds.
+    pub fn of(format: Format, design: Design, controller: Controller) -> Result<Self, InputError> {
+        let request = ModelFiles { controller: Some(controller), ..ModelFiles::single("design") };
+        let (read, mut warnings) = (Read { format, taken: design.items(), design }, Vec::new());
+        let cast = casting::cast(vec![read], &request, Purpose::Requirements, &mut warnings)?;
+        Ok(Self(Source { cast, request, inputs: Vec::new(), warnings, watched: Watched::LeftOut, splits: Vec::new() }))
+    }
+
+    pub fn open(&self, form: Form, limits: &Limits) -> Result<Loaded, InputError> {
+        self.0.clone().open(form, limits)
+    }
+
+    /// With its responses split into their outcomes, and with nothing else that diagrams have found.
+    pub fn as_written(&self, limits: &Limits) -> Result<System, InputError> {
+        let mut source = self.0.clone();
+        let _ = source.examine(Effort::Full, Use::Counting, limits);
+        Ok(source.join(limits)?.encoded().into_owned())
+    }
 }
 
 /// Each file is an option (or `model`, or `import`), a path and a text.

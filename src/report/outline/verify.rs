@@ -13,7 +13,7 @@ use crate::report::document::{
 use crate::report::text::short_place;
 use crate::report::wording::{blame, capital, count, safety, sentence};
 use crate::report::{Context, json};
-use crate::safety::FaultKind;
+use crate::semantics::FaultKind;
 
 pub fn document<'a>(found: &'a Verification, context: &Context) -> Document<'a> {
     let mut document = about("verify", &found.model, &all_args(found));

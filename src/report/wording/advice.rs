@@ -9,7 +9,7 @@ use crate::model::Buffer;
 use crate::report::Context;
 use crate::report::document::Tone;
 use crate::report::text::quoted;
-use crate::safety::FaultKind;
+use crate::semantics::FaultKind;
 
 const QUEUES_LISTED: usize = 4;
 const EVENTS_LISTED: usize = 8;

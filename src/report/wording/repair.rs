@@ -9,7 +9,7 @@ use crate::analysis::findings::{
 };
 use crate::model::{Action, Buffer, Count, Layout, args};
 use crate::report::text::{quoted, short_place};
-use crate::safety::FaultKind;
+use crate::semantics::FaultKind;
 
 const LISTED: usize = 8;
 /// A longer chain loses its middle.

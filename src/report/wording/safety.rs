@@ -10,7 +10,7 @@ use crate::analysis::findings::{
 };
 use crate::model::{Action, Buffer, Controller, Layout, Limit, LinkOptions, Place, RequirementKind, Side, args};
 use crate::report::text::{bare, quoted, short_place};
-use crate::safety::FaultKind;
+use crate::semantics::FaultKind;
 
 const LISTED: usize = 4;
 const EVENTS_LISTED: usize = 8;

@@ -2,9 +2,11 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use super::fault::{FaultId, FaultKind};
-use crate::closed_loop::Product;
 use crate::model::{Composition, Deployed, EventId, InputError, Model, Requirement, StateId, args, nearest, quoted};
+use crate::system::{Rule, System};
 
 #[derive(Clone, Debug)]
 pub struct Objective<'a> {
@@ -65,6 +67,14 @@ impl<'a> Objective<'a> {
         })
     }
 
+    /// One for each of its requirements.
+    pub fn rules<'s>(&self, system: &'s System) -> Vec<&'s Rule> {
+        let names: FxHashSet<&str> = self.requirements.iter().map(|requirement| requirement.name.as_str()).collect();
+        let all = system.outline.requirements.iter().zip(&system.rules);
+        let asked = all.filter(|(requirement, _)| names.contains(requirement.name.as_str()));
+        asked.map(|(_, rule)| rule.as_ref().expect("a requirement that cannot be watched was refused")).collect()
+    }
+
     /// Whether this fault counts, because its kind was not allowed.
     pub fn counts(&self, id: FaultId) -> bool {
         !self.allowed.contains(&id.kind())
@@ -113,19 +123,4 @@ fn unknown(name: &str, model: &Model) -> InputError {
 fn unwatchable(requirement: &Requirement, error: &InputError) -> InputError {
     let remedy = format!("{}; or leave the requirement `{}` out with --allow", error.remedy, requirement.name);
     InputError { remedy, ..error.clone() }
-}
-
-/// The events that can still happen from every state.
-pub fn live_events(closed_loop: &Product, event_count: usize) -> Vec<EventId> {
-    let bottoms = closed_loop.bottom_components();
-    // Per event, how many of the first bottom components have it.
-    let mut held_by = vec![0; event_count];
-    for (number, members) in bottoms.iter().enumerate() {
-        for &(event, _) in members.iter().flat_map(|&state| closed_loop.edges(state)) {
-            if held_by[event.index()] == number {
-                held_by[event.index()] += 1;
-            }
-        }
-    }
-    (0..event_count).filter(|&event| held_by[event] == bottoms.len()).map(EventId::new).collect()
 }

@@ -1,10 +1,10 @@
 //! The options that `check` suggests. Each is tried first.
 
-use super::failure::Failure;
-use super::findings::{ConditionResult, ConditionWitness, Defect, Remedy};
-use super::ladder::Ladder;
-use super::options::CheckOptions;
-use super::screening::{Screening, Synchronous};
+use crate::analysis::failure::Failure;
+use crate::analysis::findings::{ConditionResult, ConditionWitness, Defect, Remedy};
+use crate::analysis::ladder::Ladder;
+use crate::analysis::options::CheckOptions;
+use crate::analysis::screening::{Screening, Synchronous};
 use crate::model::{Buffer, Direction, Layout, Link, Require, args, event_list};
 
 /// Each trial decides the conditions anew, so a larger closed loop is left to `advise`.

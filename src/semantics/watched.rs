@@ -1,8 +1,9 @@
-//! The buffered loop with its watchers, by the definition. It replays every fault, and is the twin of `machine`.
+//! The buffered loop under the eyes of its requirements, which watch the plant's own sends and receives.
 
+use super::link::{BufferedLoop, BufferedState};
 use super::objective::Objective;
-use crate::buffered::plain::{BufferedLoop, BufferedState};
-use crate::model::{Action, Composition, Direction, EventId, Side, StateId, Step};
+use super::sides::WatchedSides;
+use crate::model::{Action, Direction, EventId, Local, Model, Side, StateId, Step, Steps};
 
 /// Which runs of the buffered loop are followed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,8 +17,9 @@ pub enum Pace {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct WatchedState {
-    pub buffered: BufferedState,
+pub struct WatchedState<L = StateId> {
+    pub buffered: BufferedState<L>,
+    /// Those of plain automata. A system keeps the state of its requirements with that of its plant.
     pub watchers: Vec<StateId>,
 }
 
@@ -26,21 +28,28 @@ pub struct WatchedState {
 pub enum Outcome {
     /// With the steps that were taken: it, and those that are one with it.
     Taken(Vec<Step>),
-    /// These watchers forbid it.
+    /// These requirements forbid it.
     Breaks(Vec<usize>),
     /// A queue is full, or the prompt supervisor refuses a response.
     NotFollowed,
 }
 
-#[derive(Clone, Copy)]
-pub struct WatchedLoop<'a> {
+pub struct WatchedLoop<'a, S = Model> {
     /// Its buffers are queues.
-    pub system: BufferedLoop<'a>,
+    pub system: BufferedLoop<'a, S>,
     pub objective: &'a Objective<'a>,
     pub pace: Pace,
 }
 
-impl WatchedState {
+impl<S> Clone for WatchedLoop<'_, S> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<S> Copy for WatchedLoop<'_, S> {}
+
+impl<L> WatchedState<L> {
     pub fn is_at_rest(&self) -> bool {
         self.buffered.buffers.iter().all(Vec::is_empty)
     }
@@ -50,22 +59,22 @@ impl WatchedState {
     }
 }
 
-impl WatchedLoop<'_> {
+impl<S: WatchedSides> WatchedLoop<'_, S> {
     /// The real loop.
     pub fn unbounded(self) -> Self {
         Self { pace: Pace::Buffered(usize::MAX), ..self }
     }
 
-    pub fn initial(self) -> WatchedState {
-        WatchedState { buffered: self.system.initial(), watchers: self.objective.watchers.initial() }
+    pub fn initial(self) -> WatchedState<Local<S>> {
+        WatchedState { buffered: self.system.initial(), watchers: self.system.model.watchers_at_start(self.objective) }
     }
 
-    pub fn allows(self, state: &WatchedState, step: Step) -> bool {
+    pub fn allows(self, state: &WatchedState<Local<S>>, step: Step) -> bool {
         self.system.allows(&state.buffered, step)
             && (step.action == Action::Receive || self.may_send(state, step.event))
     }
 
-    fn may_send(self, state: &WatchedState, event: EventId) -> bool {
+    fn may_send(self, state: &WatchedState<Local<S>>, event: EventId) -> bool {
         // An acknowledgement is sent only in the step that receives its command.
         !self.objective.is_acknowledgement(event)
             && (self.pace != Pace::Lockstep || state.is_at_rest())
@@ -73,27 +82,23 @@ impl WatchedLoop<'_> {
     }
 
     /// Whether no head can be received. A head that waits may do so for any time, so it holds no slow response back.
-    pub fn is_quiet(self, state: &WatchedState) -> bool {
+    pub fn is_quiet(self, state: &WatchedState<Local<S>>) -> bool {
         let can_be_received = |head| self.system.allows(&state.buffered, self.system.step(head, Action::Receive));
         !state.heads().any(can_be_received)
     }
 
-    pub fn steps(self, state: &WatchedState) -> Vec<Step> {
+    pub fn steps(self, state: &WatchedState<Local<S>>) -> Vec<Step> {
         let both = |event| [Action::Send, Action::Receive].map(|action| self.system.step(event, action));
-        self.system.model.event_ids().flat_map(both).filter(|&step| self.allows(state, step)).collect()
+        self.system.model.outline().event_ids().flat_map(both).filter(|&step| self.allows(state, step)).collect()
     }
 
     /// `step` must be allowed. After a break the state is as it was; after a step that is not followed it is of no use.
-    pub fn take(self, state: &mut WatchedState, step: Step) -> Outcome {
+    pub fn take(self, state: &mut WatchedState<Local<S>>, step: Step) -> Outcome {
         let Self { system, objective, pace } = self;
         if step.side == Side::Plant {
-            let blockers: Vec<usize> = objective.blockers(step.event, |watcher| state.watchers[watcher]).collect();
-            if !blockers.is_empty() {
-                return Outcome::Breaks(blockers);
-            }
-            for &watcher in objective.watchers.owners(step.event) {
-                let own = &mut state.watchers[watcher];
-                *own = objective.watchers.components()[watcher].step(*own, step.event).unwrap_or(*own);
+            let forbidding = system.model.watch(objective, state, step.event);
+            if !forbidding.is_empty() {
+                return Outcome::Breaks(forbidding);
             }
         }
         let mut steps = vec![step];
@@ -126,18 +131,20 @@ impl WatchedLoop<'_> {
     }
 
     /// The commands at the head of a queue that the plant cannot receive.
-    pub fn stale(self, state: &WatchedState) -> Vec<EventId> {
-        let model = self.system.model;
+    pub fn stale(self, state: &WatchedState<Local<S>>) -> Vec<EventId> {
+        let (model, plant) = (self.system.model.outline(), self.system.model.steps_of(Side::Plant));
         let commands = state.heads().filter(|&head| model.direction(head) == Direction::Command);
-        commands.filter(|&head| !model.plant.allows(&state.buffered.plant, head)).collect()
+        commands.filter(|&head| !plant.allows(&state.buffered.plant, head)).collect()
     }
 
-    pub fn is_marked_rest(self, state: &WatchedState) -> bool {
-        let marked = |all: &Composition, states: &[StateId]| {
-            all.components().iter().zip(states).all(|(one, &state)| one.state(state).marked)
-        };
-        state.is_at_rest()
-            && marked(&self.system.model.plant, &state.buffered.plant)
-            && marked(&self.objective.watchers, &state.watchers)
+    /// Whether every buffer is empty, the controller has not failed, and the plant and the requirements are marked.
+    pub fn is_marked_rest(self, state: &WatchedState<Local<S>>) -> bool {
+        self.is_rest_in(0, state)
+    }
+
+    /// The same for the goal with this number. The first is the marking.
+    pub fn is_rest_in(self, goal: usize, state: &WatchedState<Local<S>>) -> bool {
+        let sides = self.system.model;
+        state.is_at_rest() && !sides.has_failed(&state.buffered.supervisor) && sides.meets(self.objective, state, goal)
     }
 }

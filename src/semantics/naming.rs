@@ -1,31 +1,14 @@
-//! Views that run from one initial state, with their states in the user's names.
+//! What a story needs of a system's states: who takes part, and where each machine stands in the user's words.
 
 use std::collections::BTreeSet;
 
-use super::step::{Stepper, Successor};
+use super::sides::{Runner, Running};
 use crate::design::{MachineId, VariableId};
 use crate::model::{EventId, Model, Side, Sides, Stand, Steps};
-use crate::system::{DEAD_END, Party, Seat, System, Valuation, View};
+use crate::system::{DEAD_END, Party, Seat, Valuation};
 
 /// A state is named by so many variables.
 const MOST_NAMED: usize = 4;
-
-/// Its components are the machines of the system.
-#[derive(Clone)]
-pub struct Runner<'a> {
-    pub system: &'a System,
-    pub stepper: &'a Stepper<'a>,
-    pub view: &'a View,
-    pub start: Valuation,
-}
-
-/// The two ends of the link.
-pub struct Running<'a> {
-    pub plant: Runner<'a>,
-    pub supervisor: Runner<'a>,
-    /// The variables that have another value in some other initial state.
-    pub open: &'a [VariableId],
-}
 
 impl Runner<'_> {
     fn parties(&self, machine: MachineId) -> impl Iterator<Item = &Party> {
@@ -48,13 +31,11 @@ impl Steps for Runner<'_> {
     }
 
     fn allows(&self, state: &[i64], event: EventId) -> bool {
-        matches!(self.stepper.successor(self.view, state, event), Successor::Next(_))
+        self.next(state, event).is_some()
     }
 
     fn advance(&self, state: &mut [i64], event: EventId) -> bool {
-        let Successor::Next(next) = self.stepper.successor(self.view, state, event) else { return false };
-        state.copy_from_slice(&next);
-        true
+        self.next(state, event).map(|next| state.copy_from_slice(&next)).is_some()
     }
 
     fn knowing(&self, event: EventId) -> Vec<usize> {

@@ -1,16 +1,18 @@
 //! The faults of the loop over one link, by the routes of `docs/safety.md`, cheapest first.
 
-use super::judgement::Judgement;
-use super::verifier::{Aim, Verifier};
+use super::verifier::Verifier;
 use crate::abstraction::Depths;
 use crate::analysis::bounds::{RAISED_SHARE, raised_bounds};
 use crate::analysis::directed;
 use crate::analysis::failure::Failure;
 use crate::analysis::findings::{Proof, SearchedLoop};
+use crate::analysis::verify::judgement::Judgement;
+use crate::analysis::verify::question::Aim;
 use crate::conditions::{self, Condition, Outcome};
 use crate::model::{Direction, Link, Stage};
-use crate::safety::{Explored, Fault, FaultId, FaultKind, Pace, Probe};
+use crate::safety::{Explored, Probe};
 use crate::search::Budget;
+use crate::semantics::{Fault, FaultId, FaultKind, Pace};
 
 /// Together they keep the plant to the traces of the closed loop.
 pub const CONDITIONS: [Condition; 4] =
@@ -70,7 +72,7 @@ impl Verifier<'_> {
 impl<'a> Routes<'a> {
     fn is_done(&self) -> bool {
         let is_enough = self.aim == Aim::Trial && !self.found.faults.is_empty();
-        is_enough || self.found.open(&self.verifier.objective).is_empty() || self.verifier.is_stopped()
+        is_enough || self.found.open(self.verifier.objective).is_empty() || self.verifier.is_stopped()
     }
 
     /// The later routes are for the verdict, and not for a longer list of faults.
@@ -197,11 +199,11 @@ impl<'a> Routes<'a> {
         let mut depths = Depths::up_to(verifier.max_bound);
         while let Some(depth) = depths.next().filter(|_| !self.is_decided()) {
             verifier.synchronous.limits.monitor.begin_step(Stage::Abstraction, depth);
-            let open = self.found.open(&verifier.objective);
+            let open = self.found.open(verifier.objective);
             let covered = verifier.subject(self.link, pace).cover(depth, &open, self.share(ABSTRACT_STATE));
             verifier.work.set(verifier.work.get() + covered.states * ABSTRACT_STATE);
-            self.found.record_cover(depth, &covered, &verifier.objective);
-            if self.found.open(&verifier.objective).is_empty() {
+            self.found.record_cover(depth, &covered, verifier.objective);
+            if self.found.open(verifier.objective).is_empty() {
                 self.found.proof = Some(Proof::CounterAbstraction);
             } else if covered.refused {
                 (pace, depths) = (Pace::Buffered(usize::MAX), Depths::up_to(verifier.max_bound));
@@ -234,7 +236,7 @@ impl<'a> Routes<'a> {
     }
 
     fn note(&mut self, searched: SearchedLoop, bound: usize, explored: &Explored, proof: Proof) {
-        let objective = &self.verifier.objective;
+        let objective = self.verifier.objective;
         self.found.record(searched, bound, explored);
         if self.found.settle(explored, objective) {
             self.found.proof = Some(proof).filter(|_| self.found.open(objective).is_empty());

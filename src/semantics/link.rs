@@ -1,4 +1,4 @@
-//! The buffered loop by its definition. It replays every witness, and is the twin of the packed engine.
+//! The two sides with buffers between them. A side takes an event when it sends it, or when it receives it.
 
 use crate::model::{Action, Discipline, EventId, Link, Local, Method, Model, Side, Sides, StateId, Step, Steps};
 

@@ -3,12 +3,11 @@
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use crate::buffered::plain::BufferedLoop;
 use crate::buffered::starving::StarvationCheck;
 use crate::buffered::{Compared, Counterexample, Pair, ViolationKind};
 use crate::model::{Action, EventId, Limit, Method, Require, Step, Steps};
 use crate::search::Limits;
-use crate::semantics::{Runner, Running};
+use crate::semantics::{BufferedLoop, Runner, Running};
 
 #[derive(Clone, Copy)]
 pub struct Exploration<'a> {

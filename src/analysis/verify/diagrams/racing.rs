@@ -9,9 +9,10 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
-use super::judging::{Judge, Judged};
+use super::judging::Judge;
+use crate::analysis::verify::judgement::Judgement;
 use crate::model::{Action, Direction, EventId, Link, Side};
-use crate::safety::FaultId;
+use crate::semantics::FaultId;
 use crate::symbolic::{Bdd, BooleanFunction, Bounded, Work, without};
 
 /// For one command, and one of the two shapes.
@@ -44,7 +45,7 @@ struct Sequel<'a> {
     /// Each response that it forbids, and where.
     forbidden: Vec<(EventId, &'a Bdd)>,
     /// Where responses alone lead there.
-    doomed: Bdd,
+    leading_there: Bdd,
     /// The events that change whether they do.
     bearing: std::collections::BTreeSet<EventId>,
 }
@@ -56,33 +57,33 @@ impl Judge<'_> {
     }
 
     /// Races come first: they are there over every link. What a limit cuts off stays open.
-    pub(super) fn act_out(&self, link: &Link, found: &mut Judged) {
+    pub(super) fn act_out(&self, link: &Link, found: &mut Judgement) {
         let mut responses = self.events(Direction::Response);
         responses.retain(|&response| !link.is_slow(response));
         let sequels = self.sequels(&responses);
         let shapes = if link.keeps_order(Direction::Command) { 1 } else { 2 };
         for shape in [Shape::Race, Shape::Overtaking].into_iter().take(shapes) {
             let search = |&command: &EventId| {
-                let mut own = Judged::default();
+                let mut own = Judgement::default();
                 let _ = self.flight(link, command, shape, &responses).faults(&sequels, found, &mut own);
-                own.judgement.faults.into_values().map(move |it| (own.starts[&it.id].clone(), it)).collect::<Vec<_>>()
+                own.faults.into_values().map(move |it| (own.starts[&it.id].clone(), it)).collect::<Vec<_>>()
             };
             let commands = self.events(Direction::Command);
             let mut faults = commands.par_iter().map(search).collect::<Vec<_>>().concat();
             faults.sort_by_key(|(_, fault)| fault.steps.len());
-            faults.into_iter().for_each(|(start, fault)| found.add(fault.id, start, fault.steps, fault.events));
+            faults.into_iter().for_each(|(start, fault)| found.add_from(start, fault));
             // One stale command is enough: the one with the shortest story among the first few.
-            if self.objective.counts(FaultId::Stale) && !found.starts.contains_key(&FaultId::Stale) {
+            if self.objective.counts(FaultId::Stale) && !found.faults.contains_key(&FaultId::Stale) {
                 let stale = commands.iter().filter_map(|&command| {
-                    let mut own = Judged::default();
+                    let mut own = Judgement::default();
                     self.flight(link, command, shape, &responses).stale(&mut own).ok()?;
-                    own.starts.remove(&FaultId::Stale).zip(own.judgement.faults.remove(&FaultId::Stale))
+                    own.starts.remove(&FaultId::Stale).zip(own.faults.remove(&FaultId::Stale))
                 });
                 let best = stale.take(STALE_COMPARED).min_by_key(|(_, fault)| fault.steps.len());
-                best.into_iter().for_each(|(start, fault)| found.add(fault.id, start, fault.steps, fault.events));
+                best.into_iter().for_each(|(start, fault)| found.add_from(start, fault));
             }
         }
-        found.judgement.kept = self.kept_by_the_plant();
+        found.kept = self.kept_by_the_plant();
     }
 
     /// The requirements that the plant keeps whatever it is sent.
@@ -99,7 +100,7 @@ impl Judge<'_> {
 
     /// Where the conditions hold, the commands on their way are a path of lockstep from the plant's state. So a command
     /// is stale just when it can follow others, none of them in its queue, from a state that cannot receive it.
-    pub(super) fn find_stale(&self, link: &Link, found: &mut Judged) -> Bounded<()> {
+    pub(super) fn find_stale(&self, link: &Link, found: &mut Judgement) -> Bounded<()> {
         for command in self.events(Direction::Command) {
             if self.flight(link, command, Shape::Overtaking, &[]).stale(found)? {
                 break;
@@ -125,14 +126,14 @@ impl Judge<'_> {
         let sequel = |(requirement, forbidden): (usize, Vec<(EventId, &'_ Bdd)>)| {
             let (obeying, work) = (&self.obeying, self.obeying.encoder.diagrams.work(STEPS));
             let states = work.diagrams.any(forbidden.iter().map(|it| it.1.clone()))?;
-            let doomed = obeying.all_ancestors(&work, &states, responses)?;
-            Bounded::Ok((requirement, obeying.writing(&work.support(&doomed)?), doomed))
+            let leading_there = obeying.all_ancestors(&work, &states, responses)?;
+            Bounded::Ok((requirement, obeying.writing(&work.support(&leading_there)?), leading_there))
         };
         let found: Vec<_> = by_requirement.clone().into_par_iter().map(sequel).collect();
-        let whole = |(requirement, bearing, doomed)| Sequel {
+        let whole = |(requirement, bearing, leading_there)| Sequel {
             requirement,
             forbidden: by_requirement[&requirement].clone(),
-            doomed,
+            leading_there,
             bearing,
         };
         found.into_iter().flatten().map(whole).collect()
@@ -141,10 +142,10 @@ impl Judge<'_> {
 
 impl Flight<'_> {
     /// Adds to `found` each requirement that is not `known` to be broken.
-    fn faults(&self, sequels: &[Sequel], known: &Judged, found: &mut Judged) -> Bounded<()> {
+    fn faults(&self, sequels: &[Sequel], known: &Judgement, found: &mut Judgement) -> Bounded<()> {
         let Self { judge, work, command, .. } = self;
-        let is_new = |index: usize, found: &Judged| {
-            [known, found].iter().all(|it| !it.starts.contains_key(&FaultId::Broken(index)))
+        let is_new = |index: usize, found: &Judgement| {
+            [known, found].iter().all(|it| !it.faults.contains_key(&FaultId::Broken(index)))
         };
         for (index, states) in judge.forbidden.get(command).into_iter().flatten() {
             if is_new(*index, found) {
@@ -154,15 +155,15 @@ impl Flight<'_> {
         for sequel in sequels.iter().filter(|sequel| sequel.bearing.contains(command)) {
             if is_new(sequel.requirement, found) {
                 // Where lockstep could take the command, what follows is a fault of lockstep.
-                let doomed = work.before(judge.obeying.relation(*command), &sequel.doomed)?;
-                let astray = without(&doomed, judge.kept().enabled(*command))?;
+                let leading_there = work.before(judge.obeying.relation(*command), &sequel.leading_there)?;
+                let astray = without(&leading_there, judge.kept().enabled(*command))?;
                 self.tell(FaultId::Broken(sequel.requirement), &astray, Some(sequel), found)?;
             }
         }
         Ok(())
     }
 
-    fn stale(&self, found: &mut Judged) -> Bounded<bool> {
+    fn stale(&self, found: &mut Judgement) -> Bounded<bool> {
         let receivable = self.judge.spaces.side(Side::Plant).enabled(self.command);
         self.tell(FaultId::Stale, &receivable.not()?, None, found)
     }
@@ -199,7 +200,7 @@ impl Flight<'_> {
     }
 
     /// Adds the run on which the command arrives in `target`, if there is one, and goes on to the break of `sequel`.
-    fn tell(&self, id: FaultId, target: &Bdd, sequel: Option<&Sequel>, found: &mut Judged) -> Bounded<bool> {
+    fn tell(&self, id: FaultId, target: &Bdd, sequel: Option<&Sequel>, found: &mut Judgement) -> Bounded<bool> {
         let Self { judge, work, command, .. } = self;
         let (kept, closed) = (judge.kept(), &judge.spaces.closed);
         let launches = if kept.reaches(work, target)? { self.launches(target)? } else { None };
@@ -220,7 +221,7 @@ impl Flight<'_> {
             }
             steps.extend(way.iter().chain([&last]).map(|&event| judge.step(event, Action::Send)));
         }
-        found.add(id, trace.start, steps, vec![last]);
+        found.add_run(id, trace.start, steps, vec![last]);
         Ok(true)
     }
 }

@@ -1,17 +1,18 @@
-//! One model under verification: what does not depend on the link, and what a question may spend.
+//! One model of plain automata under verification: what does not depend on the link, and what a question may spend.
 
 use std::cell::{Cell, OnceCell, RefCell};
 
-use super::judgement::Judgement;
 use crate::analysis::bounds::states_for_endless;
 use crate::analysis::failure::Failure;
 use crate::analysis::options::Engine;
 use crate::analysis::screening::Synchronous;
-use crate::buffered::plain::BufferedLoop;
+use crate::analysis::verify::judgement::Judgement;
+use crate::analysis::verify::question::{Aim, laid_out};
 use crate::conditions::{Condition, Effort, Explicit, Modular, Outcome, Outcomes, Scope};
-use crate::model::{Direction, EventId, InputError, Layout, Link, LinkOptions, Model, Stage};
-use crate::safety::{Explored, Extent, Objective, Pace, Probe, WatchedLoop};
+use crate::model::{Direction, EventId, InputError, Link, LinkOptions, Model, Stage};
+use crate::safety::{Explored, Probe};
 use crate::search::Budget;
+use crate::semantics::{BufferedLoop, Objective, Pace, WatchedLoop};
 
 /// The states of one search while the verdict is open, which answers within seconds.
 const STATES: usize = 3_000_000;
@@ -24,30 +25,10 @@ const GLANCE_STATES: usize = 100;
 /// A loop that is too large to enumerate will not be explored in full anyway, and gets one in so many states.
 const TOO_LARGE_SHARE: usize = 150;
 
-/// Why a link is judged.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Aim {
-    /// The verdict, and as many faults as there are.
-    Report,
-    /// The same, as a side question.
-    Glance,
-    /// Whether it is safe.
-    Trial,
-}
-
-impl Aim {
-    pub fn extent(self) -> Extent {
-        match self {
-            Self::Report | Self::Glance => Extent::AllFaults,
-            Self::Trial => Extent::FirstFault,
-        }
-    }
-}
-
 pub struct Verifier<'a> {
     /// The loop that runs.
     pub synchronous: &'a Synchronous<'a>,
-    pub objective: Objective<'a>,
+    pub objective: &'a Objective<'a>,
     /// Its closed loop is the one that the live events come from.
     pub gives_goals: bool,
     pub max_bound: usize,
@@ -64,7 +45,7 @@ pub struct Verifier<'a> {
 }
 
 impl<'a> Verifier<'a> {
-    pub fn new(synchronous: &'a Synchronous<'a>, objective: Objective<'a>, max_bound: usize, aim: Aim) -> Self {
+    pub fn new(synchronous: &'a Synchronous<'a>, objective: &'a Objective<'a>, max_bound: usize, aim: Aim) -> Self {
         let (work, lockstep, outcomes) = Default::default();
         Self {
             synchronous,
@@ -97,7 +78,7 @@ impl<'a> Verifier<'a> {
     }
 
     pub fn subject<'s>(&'s self, link: &'s Link, pace: Pace) -> WatchedLoop<'s> {
-        WatchedLoop { system: BufferedLoop { model: self.model(), link }, objective: &self.objective, pace }
+        WatchedLoop { system: BufferedLoop { model: self.model(), link }, objective: self.objective, pace }
     }
 
     pub fn scope<'s>(&'s self, link: &'s Link) -> Scope<'s> {
@@ -114,9 +95,9 @@ impl<'a> Verifier<'a> {
             limits.at_most(states.saturating_mul(limits.max_states.map_or(1, |most| most.div_ceil(STATES))) / one_in)
         };
         match if self.aim == Aim::Glance { Aim::Glance } else { aim } {
-            Aim::Report if !known.faults.is_empty() => share(FURTHER_STATES),
-            Aim::Report if closed_loop.is_some() => limits.budget(STATES),
-            Aim::Report => share(STATES),
+            Aim::Report | Aim::Causes if !known.faults.is_empty() => share(FURTHER_STATES),
+            Aim::Report | Aim::Causes if closed_loop.is_some() => limits.budget(STATES),
+            Aim::Report | Aim::Causes => share(STATES),
             Aim::Trial => share(TRIAL_STATES),
             Aim::Glance => {
                 let transitions = closed_loop.as_ref().map_or(TRIAL_STATES, |closed| closed.transition_count());
@@ -139,9 +120,7 @@ impl<'a> Verifier<'a> {
     }
 
     pub fn probe(&self, probe: Probe, budget: Budget) -> Result<Explored, Failure> {
-        let explored = probe
-            .run(budget)
-            .map_err(|fault| Failure::Internal(format!("the witness of a fault, {:?}, does not replay", fault.id)))?;
+        let explored = probe.run(budget).map_err(|fault| Failure::unreplayed(&fault))?;
         self.work.set(self.work.get() + explored.states);
         Ok(explored)
     }
@@ -182,24 +161,4 @@ impl<'a> Verifier<'a> {
     pub fn effort(&self) -> Effort {
         if self.aim == Aim::Glance { Effort::Quick } else { Effort::Full }
     }
-}
-
-/// A bag is laid out as a queue for each event.
-pub fn laid_out(model: &Model, options: &LinkOptions, slow: &[EventId]) -> Result<Link, InputError> {
-    let mut link = Link::new(model, options)?;
-    if !options.buffer.is_ordered() {
-        link = Link::new(model, &options.as_queues())?;
-    }
-    link.slow = slow.to_vec();
-    link.slow.sort_unstable();
-    link.slow.dedup();
-    Ok(link)
-}
-
-pub fn one_queue_each_way() -> LinkOptions {
-    LinkOptions { channels: Layout::Direction, ..LinkOptions::default() }
-}
-
-pub fn is_one_each_way(link: &Link) -> bool {
-    Direction::BOTH.into_iter().all(|direction| link.keeps_order(direction))
 }

@@ -21,7 +21,7 @@ const RADII: [usize; 2] = [1, 3];
 /// A crossing or an overtaking needs two messages on their way.
 const DIRECTED_BOUND: usize = 2;
 
-pub struct Climb<'a> {
+pub struct Searches<'a> {
     ladder: Ladder<'a>,
     pub decision: Decision,
     /// The bound at which a limit ended bounded exploration.
@@ -36,7 +36,7 @@ enum Coverage {
     Partial,
 }
 
-impl<'a> Climb<'a> {
+impl<'a> Searches<'a> {
     pub fn new(ladder: Ladder<'a>) -> Self {
         Self { ladder, decision: Decision::default(), unfinished: None }
     }

@@ -1,20 +1,21 @@
-//! The verdict about a guarded system: a guarantee, a search from a failed condition, or one from the start.
+//! The verdict about a system on diagrams: a guarantee, a search from a failed condition, or one from the start.
 
 use std::cell::OnceCell;
 
 use super::exploring::{Exploration, Explored};
+use super::listing::FromEachStart;
 use super::mirroring::{Mirrored, mirror};
 use crate::analysis::bounds::{RAISED_SHARE, raised_bounds};
+use crate::analysis::check::engine::Decided;
 use crate::analysis::directed::{self, LEADS};
 use crate::analysis::failure::Failure;
-use crate::analysis::findings::{SearchOutcome, SearchSummary, Standing, Technique, Verdict, Violation};
+use crate::analysis::findings::{SearchOutcome, SearchSummary, Technique};
 use crate::analysis::ladder::{Decision, guaranteed};
 use crate::analysis::screening::Screening;
 use crate::analysis::{CheckOptions, evidence};
-use crate::buffered::plain::BufferedLoop;
 use crate::conditions::{Fault, Flaw, Symbolic};
 use crate::model::{EventId, Method, Require, Side, Stage};
-use crate::semantics::Stepper;
+use crate::semantics::{BufferedLoop, Stepper};
 use crate::system::Valuation;
 
 /// Steps tried on single states: to confirm a guarantee, in the search from the start, and from each fault.
@@ -34,25 +35,18 @@ const SEARCHED_STATES: usize = 100_000;
 /// The failing pieces of the plant whose runs are tried in the whole.
 const LEADS_TRIED: usize = 16;
 /// A search from the start proves something only if it has seen every initial state.
-const MOST_STARTS: usize = 64;
+pub const MOST_STARTS: usize = 64;
 
 pub struct Decider<'a> {
     pub engine: Symbolic<'a>,
     pub screening: &'a Screening<'a>,
     pub options: &'a CheckOptions,
     pub mirrored: OnceCell<Mirrored>,
-}
-
-/// A decision, with its witnesses replayed.
-#[derive(Default)]
-pub struct Decided {
-    pub decision: Decision,
-    pub witness: Option<Violation>,
-    pub stall: Option<Violation>,
+    pub listed: OnceCell<Option<FromEachStart>>,
 }
 
 /// One question, and what is known of it so far.
-struct Climb<'a> {
+struct Attempt<'a> {
     decider: &'a Decider<'a>,
     stepper: Stepper<'a>,
     method: Method,
@@ -62,46 +56,33 @@ struct Climb<'a> {
 }
 
 impl Decider<'_> {
-    pub fn decide(&self, method: Method, require: Require, is_main: bool) -> Result<Decided, Failure> {
+    pub fn search(&self, method: Method, require: Require, is_main: bool) -> Result<Decided, Failure> {
         let (stepper, share) = (Stepper::new(&self.engine.spaces.system.network), if is_main { 1 } else { SIDE_SHARE });
-        let mut climb = Climb { decider: self, stepper, method, require, share, decided: Decided::default() };
+        let mut attempt = Attempt { decider: self, stepper, method, require, share, decided: Decided::default() };
         if let technique @ Some(_) = guaranteed(self.screening, method, require) {
             if is_main && self.options.explore && self.options.confirm_states > 0 {
-                climb.out_of_start(Stage::Confirmation, CONFIRMING.min(self.options.confirm_states))?;
+                attempt.out_of_start(Stage::Confirmation, CONFIRMING.min(self.options.confirm_states))?;
             }
-            if let Some(violation) = &climb.decided.witness {
+            if let Some(violation) = &attempt.decided.witness {
                 let kind = violation.kind;
                 return Err(Failure::Internal(format!("exploration contradicts the guarantee for {method}: {kind:?}")));
             }
-            let decision = Decision { technique, stall: None, stall_free: true, ..climb.decided.decision };
+            let decision = Decision { technique, stall: None, stall_free: true, ..attempt.decided.decision };
             return Ok(Decided { decision, ..Decided::default() });
         }
         let (scope, link) = (&self.screening.scope, self.engine.link);
         let is_stored = link.buffer.acts_as_queues() && !link.half_duplex;
         if self.options.explore && method == Method::M1 && is_stored && scope.lockstep.tracks(scope.model) {
-            climb.against_mirrors()?;
+            attempt.against_mirrors()?;
         }
-        if self.options.explore && climb.decided.decision.technique.is_none() {
-            climb.out_of_faults()?;
+        if self.options.explore && attempt.decided.decision.technique.is_none() {
+            attempt.out_of_faults()?;
         }
         let is_small = || self.engine.spaces.closed.size().is_ok_and(|size| size.states <= SEARCHED_STATES.into());
-        if self.options.explore && climb.decided.decision.technique.is_none() && is_small() {
-            climb.out_of_start(Stage::Exploration, FROM_START)?;
+        if self.options.explore && attempt.decided.decision.technique.is_none() && is_small() {
+            attempt.out_of_start(Stage::Exploration, FROM_START)?;
         }
-        Ok(climb.decided)
-    }
-
-    /// How a method stands, as a side question, with the witness against its traces.
-    pub fn standing(&self, method: Method) -> Result<(Standing, Option<Violation>), Failure> {
-        let traces = self.decide(method, Require::Traces, false)?;
-        if traces.witness.is_some() {
-            return Ok((Standing::Fails, traces.witness));
-        }
-        let bisimilar = match traces.stall {
-            Some(_) => Verdict::NotDesynchronisable,
-            None => self.decide(method, Require::Bisimilar, false)?.decision.verdict(),
-        };
-        Ok((Standing::of(bisimilar, traces.decision.is_proved()), None))
+        Ok(attempt.decided)
     }
 
     /// The events that are at most `radius` machines away from those of `fault`, in the plant or in the controller.
@@ -116,7 +97,7 @@ impl Decider<'_> {
     }
 }
 
-impl Climb<'_> {
+impl Attempt<'_> {
     /// Runs one search, and keeps its witnesses.
     fn search(&mut self, start: &Valuation, plan: impl FnOnce(Exploration) -> Explored) -> Result<Explored, Failure> {
         let Decider { engine: Symbolic { spaces, link }, screening, .. } = *self.decider;
@@ -152,7 +133,7 @@ impl Climb<'_> {
     }
 
     fn against_mirrors(&mut self) -> Result<(), Failure> {
-        let Decider { engine, screening, options, mirrored } = self.decider;
+        let Decider { engine, screening, options, mirrored, .. } = self.decider;
         if mirrored.get().is_none() {
             screening.scope.limits.monitor.begin(Stage::Abstraction);
             let found = mirror(*engine, options, screening.scope.limits)?;

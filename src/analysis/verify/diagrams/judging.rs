@@ -1,16 +1,16 @@
-//! The faults of a guarded system over one link: those of lockstep, and routes 1 and 2 of `docs/safety.md`.
+//! The faults of a system over one link, on diagrams: those of lockstep, and routes 1 and 2 of `docs/safety.md`.
 
 use std::collections::BTreeMap;
 use std::slice;
 use std::sync::OnceLock;
 
-use crate::analysis::failure::Failure;
 use crate::analysis::findings::Proof;
-use crate::analysis::verify::{CONDITIONS, Judgement};
+use crate::analysis::verify::judgement::Judgement;
+use crate::analysis::verify::listed::CONDITIONS;
 use crate::conditions::{Condition, Outcomes, Symbolic};
 use crate::model::{Action, Direction, EventId, Link, Side, Stage, Step};
-use crate::safety::{Fault, FaultId, FaultKind, Objective};
 use crate::search::Limits;
+use crate::semantics::{Fault, FaultId, FaultKind, Objective};
 use crate::symbolic::{Bdd, BooleanFunction, Bounded, Space, Spaces, Trace, Way, Work, without};
 use crate::system::{Clause, Rule, Valuation, Watched};
 
@@ -19,15 +19,6 @@ const LOCKSTEP_STEPS: u64 = 400_000_000;
 
 /// For one part of the plant on its own.
 const PLANT_STEPS: u64 = 1_000_000;
-
-/// A judgement, with the initial state of each fault's run.
-#[derive(Clone, Default)]
-pub struct Judged {
-    pub judgement: Judgement,
-    pub starts: BTreeMap<FaultId, Valuation>,
-    /// The goal of the system that a blocking fault loses, unless that is the marking.
-    pub lost_goal: Option<usize>,
-}
 
 pub struct Judge<'a> {
     pub spaces: &'a Spaces<'a>,
@@ -46,23 +37,19 @@ pub struct Judge<'a> {
     pub limits: &'a Limits,
     /// A link that `check` has screened.
     pub screened: Option<(&'a Link, &'a Outcomes)>,
-    lockstep: OnceLock<Judged>,
+    lockstep: OnceLock<Judgement>,
     well_posed: OnceLock<bool>,
 }
 
 impl<'a> Judge<'a> {
-    pub fn new(
-        spaces: &'a Spaces<'a>,
-        objective: &'a Objective<'a>,
-        rules: Vec<&'a Rule>,
-        watched: Watched,
-        limits: &'a Limits,
-    ) -> Bounded<Self> {
-        let (encoder, Watched { followed, obeying, kept, marking }) = (spaces.closed.encoder, watched);
+    pub fn new(spaces: &'a Spaces<'a>, objective: &'a Objective<'a>, limits: &'a Limits) -> Bounded<Self> {
+        let (encoder, rules) = (spaces.closed.encoder, objective.rules(spaces.system));
+        let Watched { followed, obeying, kept, marking } = spaces.system.watched(&rules);
         let (followed, obeying) =
             (Space::new(encoder, followed, &[], PLANT_STEPS)?, Space::new(encoder, obeying, &[], 0)?);
-        let kept =
-            (!kept.is_same(&spaces.closed.view)).then(|| Space::new(encoder, kept, &[], u64::MAX)).transpose()?;
+        let kept = (!kept.is_same(&spaces.closed.view))
+            .then(|| Space::new(encoder, kept, &[], spaces.closed.steps))
+            .transpose()?;
         let (work, mut forbidden) = (encoder.diagrams.unmetered(), BTreeMap::<_, Vec<_>>::new());
         for (index, rule) in rules.iter().enumerate() {
             let mut ways: BTreeMap<EventId, Vec<Bdd>> = BTreeMap::new();
@@ -111,7 +98,7 @@ impl<'a> Judge<'a> {
         self.kept.as_ref().unwrap_or(&self.spaces.closed)
     }
 
-    pub fn marking(&self) -> &[Clause] {
+    fn marking(&self) -> &[Clause] {
         &self.marking
     }
 
@@ -144,26 +131,25 @@ impl<'a> Judge<'a> {
     }
 
     /// No link bears on them. `link` only has to fit the model.
-    pub fn lockstep(&self, link: &Link) -> &Judged {
+    pub fn lockstep(&self, link: &Link) -> &Judgement {
         self.lockstep.get_or_init(|| {
             self.limits.monitor.begin(Stage::Requirements);
-            let mut found = Judged::default();
+            let mut found = Judgement::default();
             // A limit leaves the remaining kinds open.
             let _ =
                 self.find_lockstep_faults(link, &self.spaces.closed.encoder.diagrams.work(LOCKSTEP_STEPS), &mut found);
-            self.drop_indeterminate(link, &mut found);
             found
         })
     }
 
-    fn find_lockstep_faults(&self, link: &Link, work: &Work, found: &mut Judged) -> Bounded<()> {
+    fn find_lockstep_faults(&self, link: &Link, work: &Work, found: &mut Judgement) -> Bounded<()> {
         let (kept, encoder, model) = (self.kept(), self.kept().encoder, &self.spaces.system.outline);
         let starts = self.spaces.system.initial_states(&kept.view, &self.spaces.closed.view);
         let starts = Space::new(encoder, starts, &[], 0)?;
         for (index, rule) in self.rules.iter().enumerate() {
             for clause in &rule.invariants {
                 if let Some(trace) = starts.trace_at_start(work, &encoder.holds(clause.predicate)?.not()?)? {
-                    found.add(FaultId::Broken(index), trace.start, Vec::new(), Vec::new());
+                    found.add_run(FaultId::Broken(index), trace.start, Vec::new(), Vec::new());
                 }
             }
         }
@@ -177,7 +163,7 @@ impl<'a> Judge<'a> {
                 if let Some(trace) = kept.trace(work, &states)? {
                     let last = [Action::Send, Action::Receive].map(|action| self.step(event, action));
                     let until = if model.direction(event) == Direction::Command { 2 } else { 1 };
-                    found.add(
+                    found.add_run(
                         FaultId::Broken(*index),
                         trace.start.clone(),
                         [&self.mimic(&trace), &last[..until]].concat(),
@@ -194,7 +180,7 @@ impl<'a> Judge<'a> {
                         kept.trace(work, &without(self.sendable(command), self.followed.enabled(command))?)?
                 {
                     let steps = [self.mimic(&trace), vec![self.step(command, Action::Send)]].concat();
-                    found.add(FaultId::Stale, trace.start, steps, vec![command]);
+                    found.add_run(FaultId::Stale, trace.start, steps, vec![command]);
                     break;
                 }
             }
@@ -205,18 +191,18 @@ impl<'a> Judge<'a> {
             return Ok(());
         }
         // Every message is received, and the plant's traces are those of the closed loop until one breaks a requirement.
-        found.judgement.settled.extend([FaultKind::Broken, FaultKind::Stale, FaultKind::Dying]);
+        found.settled.extend([FaultKind::Broken, FaultKind::Stale, FaultKind::Dying]);
         let goals = self.spaces.system.goals.iter().enumerate().map(|(at, goal)| (Some(at), slice::from_ref(goal)));
         for (lost_goal, clauses) in [(None, self.marking())].into_iter().chain(goals) {
             if self.objective.counts(FaultId::Blocking)
                 && let Some(trace) = self.blocking(work, clauses, &breaking)?
             {
-                found.add(FaultId::Blocking, trace.start.clone(), self.mimic(&trace), Vec::new());
-                found.lost_goal = lost_goal;
+                found.add_run(FaultId::Blocking, trace.start.clone(), self.mimic(&trace), Vec::new());
+                found.lost_goal = lost_goal.map_or(0, |index| index + 1);
                 break;
             }
         }
-        found.judgement.settled.push(FaultKind::Blocking);
+        found.settled.push(FaultKind::Blocking);
         Ok(())
     }
 
@@ -256,24 +242,15 @@ impl<'a> Judge<'a> {
         Ok(None)
     }
 
-    /// A fault that cannot be replayed is not shown, and its kind stays open.
-    fn drop_indeterminate(&self, link: &Link, found: &mut Judged) {
-        let Judged { judgement, starts, .. } = found;
-        for (id, _) in judgement.faults.extract_if(.., |id, fault| !self.is_determinate(link, &starts[id], fault)) {
-            judgement.settled.retain(|&kind| kind != id.kind());
-        }
-        starts.retain(|id, _| judgement.faults.contains_key(id));
-    }
-
     /// Without `searching`, only route 1 is tried.
-    pub fn judge(&self, link: &Link, searching: bool) -> Result<Judged, Failure> {
+    pub fn judge(&self, link: &Link, searching: bool) -> Judgement {
         let lockstep = self.lockstep(link);
         let mut found = lockstep.clone();
         // That a goal is lost does not carry over: more runs may reach it.
-        found.judgement.faults.retain(|id, _| matches!(id, FaultId::Broken(_) | FaultId::Stale));
-        found.judgement.settled.clear();
-        if found.judgement.faults.values().any(|fault| fault.steps.is_empty()) {
-            return Ok(found);
+        found.faults.retain(|id, _| matches!(id, FaultId::Broken(_) | FaultId::Stale));
+        found.settled.clear();
+        if found.is_broken_at_start() {
+            return found;
         }
         self.limits.monitor.begin(Stage::Conditions);
         if self.is_well_posed(link) && CONDITIONS[1..].iter().all(|&condition| self.holds(condition, link)) {
@@ -282,26 +259,21 @@ impl<'a> Judge<'a> {
                 && self.objective.counts(FaultId::Stale)
                 && self.find_stale(link, &mut found).is_err()
             {
-                found.judgement.settled.retain(|&kind| kind != FaultKind::Stale);
+                found.settled.retain(|&kind| kind != FaultKind::Stale);
             }
-            found.judgement.proof = found.judgement.open(self.objective).is_empty().then_some(Proof::Conditions);
+            found.proof = found.open(self.objective).is_empty().then_some(Proof::Conditions);
         } else if searching {
             self.limits.monitor.begin(Stage::DirectedSearch);
             self.act_out(link, &mut found);
-            self.drop_indeterminate(link, &mut found);
             // Only then is it known that no initial state breaks one.
-            found.judgement.kept.retain(|_| lockstep.judgement.settled.contains(&FaultKind::Broken));
+            found.kept.retain(|_| lockstep.settled.contains(&FaultKind::Broken));
         }
-        Ok(found)
+        found
     }
 }
 
-impl Judged {
-    /// The first story of each fault stands.
-    pub fn add(&mut self, id: FaultId, start: Valuation, steps: Vec<Step>, events: Vec<EventId>) {
-        if !self.judgement.faults.contains_key(&id) {
-            self.judgement.add([Fault { id, steps, events }]);
-            self.starts.insert(id, start);
-        }
+impl Judgement {
+    pub(super) fn add_run(&mut self, id: FaultId, start: Valuation, steps: Vec<Step>, events: Vec<EventId>) {
+        self.add_from(start, Fault { id, steps, events });
     }
 }

@@ -2,15 +2,17 @@
 
 use std::sync::Arc;
 
-use super::judgement::Judgement;
-use super::verifier::{Aim, Verifier, one_queue_each_way};
+use super::verifier::Verifier;
 use crate::analysis::failure::Failure;
 use crate::analysis::findings::SearchedLoop;
+use crate::analysis::verify::judgement::Judgement;
+use crate::analysis::verify::question::{Aim, one_queue_each_way};
 use crate::buffered::lockstep_steps;
 use crate::closed_loop::Lockstep;
 use crate::conditions::{Condition, ConditionEngine, Modular, Outcome, Pattern, Scope};
 use crate::model::{Automaton, Controller, Direction, Event, EventId, Link, LinkOptions, Model, Origin, Stage, Step};
-use crate::safety::{Extent, Fault, FaultId, FaultKind, Pace, Probe};
+use crate::safety::{Extent, Probe};
+use crate::semantics::{Fault, FaultId, FaultKind, Pace};
 
 /// Without enumeration, so many requirements are found broken before the rest is left undecided.
 const MOST_BROKEN: usize = 8;
@@ -32,7 +34,7 @@ impl Verifier<'_> {
             self.argue(&link, &mut found);
         }
         let starts_broken = self.objective.forbidding_the_start().next().is_some();
-        if !starts_broken && !found.open(&self.objective).is_empty() {
+        if !starts_broken && !found.open(self.objective).is_empty() {
             self.synchronous.limits.monitor.begin(Stage::Requirements);
             let probe = Probe {
                 subject: self.subject(&link, Pace::Lockstep),
@@ -42,9 +44,9 @@ impl Verifier<'_> {
             };
             let explored = self.probe(probe, self.budget(Aim::Report, &Judgement::default()))?;
             found.record(SearchedLoop::Lockstep, 1, &explored);
-            found.settle(&explored, &self.objective);
+            found.settle(&explored, self.objective);
         }
-        if !starts_broken && found.open(&self.objective).contains(&FaultKind::Broken) && self.is_well_posed(&link) {
+        if !starts_broken && found.open(self.objective).contains(&FaultKind::Broken) && self.is_well_posed(&link) {
             self.compare_by_parts(&link, &mut found)?;
         }
         Ok(self.lockstep.get_or_init(|| found))
