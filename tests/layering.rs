@@ -5,7 +5,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 
-const PIPELINE: [&str; 22] = [
+const PIPELINE: [&str; 24] = [
     "model",
     "design",
     "search",
@@ -13,7 +13,9 @@ const PIPELINE: [&str; 22] = [
     "unfold",
     "closed_loop",
     "synthesis",
-    "guarded",
+    "system",
+    "semantics",
+    "listing",
     "symbolic",
     "assembly",
     "conditions",

@@ -4,13 +4,16 @@ use super::{CheckOptions, Engine};
 use crate::closed_loop::{ClosedLoop, Lockstep};
 use crate::conditions::guarantees::{self, Guarantees};
 use crate::conditions::{Condition, Effort, Explicit, Modular, Outcomes, Scope};
-use crate::model::{Limit, Link, Model, Stage};
+use crate::model::{EventId, Limit, Link, Model, Stage};
+use crate::safety::live_events;
 use crate::search::Limits;
 use crate::semantics::BufferedLoop;
 
 /// The largest closed loop that is enumerated unasked, and the largest when the explicit engine is asked for.
 const AUTO_STATES: usize = 2_000_000;
 const EXPLICIT_STATES: usize = 20_000_000;
+/// The modular engine does not build the closed loop, but takes the live events from one of so many states.
+const SMALL_STATES: usize = 5_000;
 
 /// What does not depend on the link.
 pub struct Synchronous<'a> {
@@ -39,6 +42,13 @@ impl<'a> Synchronous<'a> {
         let used = closed_loop.as_ref().map_or(0, |closed| closed.bytes());
         let limits = Limits { max_memory: limits.max_memory.saturating_sub(used), ..limits.clone() };
         Self { model, lockstep, closed_loop, limit, engine, limits }
+    }
+
+    /// The events that can still happen from every state, if the closed loop is enumerated or small.
+    pub fn live_events(&self) -> Option<Vec<EventId>> {
+        let live = |closed: &ClosedLoop| live_events(closed, self.model.events.len());
+        let small = || ClosedLoop::new(self.model, self.lockstep, self.limits.at_most(SMALL_STATES)).ok();
+        self.closed_loop.as_ref().map(live).or_else(|| self.limit.is_none().then(small)?.as_ref().map(live))
     }
 }
 

@@ -7,7 +7,7 @@ use super::owner::Participation;
 use super::pieces::Piece;
 use super::sets::sorted;
 use crate::design::{Evaluator, Expr, Network, OutOfRange, VariableId};
-use crate::model::EventId;
+use crate::model::{EventId, Role};
 use crate::unfold::{Budget, Exhausted};
 
 /// A rule, as far as the cone can see it.
@@ -25,6 +25,8 @@ struct View {
 /// A machine's part in an event.
 pub(super) struct Party {
     pub participation: Participation,
+    /// It is no part of the loop.
+    yields: bool,
     /// `None` if the cone lacks it; the views then all have the same effect.
     pub location: Option<VariableId>,
     /// Sorted by location.
@@ -76,7 +78,7 @@ pub(super) fn moves(
         }
         views.sort_unstable();
         views.dedup_by(|one, other| lost && one == other);
-        let party = Party { participation, location, views };
+        let party = Party { participation, yields: machine.role == Some(Role::Property), location, views };
         match moves.last_mut() {
             Some(last) if last.event == event => last.parties.push(party),
             _ => moves.push(Move { event, parties: vec![party] }),
@@ -106,7 +108,7 @@ pub(super) struct Scratch<'v> {
     /// For each party that moves, its part of `enabled`.
     options: Vec<Range<usize>>,
     /// The same for those that do not bind, and whose guards let them move.
-    followers: Vec<(Participation, Range<usize>)>,
+    followers: Vec<(&'v Party, Range<usize>)>,
     picks: Vec<usize>,
     taken: Vec<(&'v View, bool)>,
     assigned: Vec<(VariableId, i64)>,
@@ -151,10 +153,12 @@ impl<'v> Stepper<'_, '_, 'v> {
                 (Participation::Binds | Participation::Watches, false) => return Ok(Outcome::Blocked),
                 (Participation::Follows, false) => {}
                 (Participation::Binds, true) => options.push(start..enabled.len()),
-                (participation, true) => followers.push((participation, start..enabled.len())),
+                (_, true) => followers.push((party, start..enabled.len())),
             }
         }
-        if let [(Participation::Watches, own)] = &followers[..] {
+        if let [(party, own)] = &followers[..]
+            && party.participation == Participation::Watches
+        {
             options.push(own.clone());
         } else if !followers.is_empty() && !self.add_followers()? {
             return Ok(Outcome::Blocked);
@@ -166,23 +170,23 @@ impl<'v> Stepper<'_, '_, 'v> {
     fn add_followers(&mut self) -> Result<bool, Exhausted> {
         let followers = self.scratch.followers.clone();
         let mut able = Vec::new();
-        for (_, own) in &followers {
+        for (party, own) in &followers {
             let outcome = self.combine_with(&[own])?;
             let writes = |variable| {
                 let mut views = self.scratch.enabled[own.clone()].iter().map(|it| it.0);
                 views.any(|view| view.primed.contains(&variable) || view.updates.iter().any(|it| it.0 == variable))
             };
             if outcome == Outcome::Next || matches!(outcome, Outcome::Choice(variable) if !writes(variable)) {
-                able.push(own);
+                able.push((party.yields, own));
             }
         }
         let mut moving = Vec::new();
-        for (participation, own) in &followers {
-            let mut moves = able.contains(&own);
-            for other in able.iter().filter(|&&other| other != own) {
+        for (party, own) in &followers {
+            let mut moves = able.contains(&(party.yields, own));
+            for (_, other) in able.iter().filter(|&&(yields, other)| other != own && (party.yields || !yields)) {
                 moves = moves && self.combine_with(&[own, other])? != Outcome::Blocked;
             }
-            if !moves && *participation == Participation::Watches {
+            if !moves && party.participation == Participation::Watches {
                 return Ok(false);
             }
             moving.extend(moves.then(|| own.clone()));

@@ -33,7 +33,12 @@ struct Division {
 impl Model {
     /// In the order of their first events. A requirement that cannot be watched is left out.
     pub(crate) fn pieces(&self) -> Vec<Piece> {
-        let division = Division::new(self);
+        self.pieces_keeping_together(&[])
+    }
+
+    /// The same, with the events of each of `ties` in one piece.
+    pub(crate) fn pieces_keeping_together(&self, ties: &[&[EventId]]) -> Vec<Piece> {
+        let division = Division::new(self, ties);
         let mut models = division.models(self);
         for requirement in &self.requirements {
             let shares = division.sparse_shares(requirement.watchers.as_deref().unwrap_or_default());
@@ -58,16 +63,15 @@ impl Model {
 }
 
 impl Division {
-    fn new(model: &Model) -> Self {
+    fn new(model: &Model, ties: &[&[EventId]]) -> Self {
         let deployed = model.deployed.as_deref();
         let running = deployed.map_or(model, |deployed| &deployed.model);
         let watchers = model.requirements.iter().flat_map(|it| it.watchers.as_deref().unwrap_or_default());
         let sides = [model.plant.components(), model.own_supervisor(), running.own_supervisor(), &model.markings];
         let mut groups = UnionFind::<usize>::new(running.events.len());
-        for automaton in sides.into_iter().flatten().chain(watchers).filter(|it| it.state_count() > 1) {
-            for pair in automaton.alphabet().windows(2) {
-                groups.union(pair[0].index(), pair[1].index());
-            }
+        let changing = sides.into_iter().flatten().chain(watchers).filter(|it| it.state_count() > 1);
+        for pair in changing.map(|it| it.alphabet()).chain(ties.iter().copied()).flat_map(|tie| tie.windows(2)) {
+            groups.union(pair[0].index(), pair[1].index());
         }
         for (command, response) in deployed.iter().flat_map(|deployed| &deployed.acknowledgements) {
             groups.union(command.index(), response.index());

@@ -10,7 +10,7 @@
 //!   by zero does in both, unless another machine blocks the event.
 //! - The target must meet the view's invariants. If two different targets do, the step is undefined.
 //! - A follower blocks nothing. It stays behind if it cannot move with those that bind in exactly one way, or if it
-//!   disagrees with another follower.
+//!   disagrees with another follower. Where only one of the two is part of the loop, just the other stays behind.
 
 use std::cell::Cell;
 
@@ -103,7 +103,7 @@ impl<'a> Stepper<'a> {
         let agree = |one: &Party, other: &Party| {
             let shares = |party: &Party| party.shares_a_write(view.parties(event));
             let together = || self.targets(&with_binding(view, event, &[one, other]), state);
-            one.machine == other.machine || !shares(one) || !shares(other) || together().is_ok_and(|it| !it.is_empty())
+            !one.gives_way_to(other) || !shares(one) || !shares(other) || together().is_ok_and(|it| !it.is_empty())
         };
         let moves =
             |one: &Party| able.iter().any(|it| it.machine == one.machine) && able.iter().all(|it| agree(one, it));

@@ -111,7 +111,7 @@ impl Encoder<'_> {
         for (own, (is_able, torn)) in following.iter().zip(&able) {
             let mut left_behind = is_able.not()?;
             for (other, (is_able, _)) in following.iter().zip(&able).filter(|_| is_tied(own)) {
-                if other.party.machine != own.party.machine && is_tied(other) {
+                if own.party.gives_way_to(other.party) && is_tied(other) {
                     let Joint { pairs, written, .. } = with_binding(&[own, other])?;
                     left_behind = left_behind.or(&without(is_able, &self.sources(pairs, &written)?)?)?;
                 }

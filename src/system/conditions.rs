@@ -25,7 +25,7 @@ impl System {
 
     /// For the last machine that was added.
     pub(super) fn add_parties(&mut self, id: MachineId) {
-        let own = parties(&mut self.network, id);
+        let own = parties(&mut self.network, id, self.seats[id.0]);
         self.writers.resize(self.network.variables.len(), Vec::new());
         let written: BTreeSet<_> = own.values().flat_map(|party| &party[0].writes).collect();
         written.into_iter().for_each(|variable| self.writers[variable.0].push(id));

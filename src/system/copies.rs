@@ -6,11 +6,19 @@ use std::collections::BTreeSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::outline::FileNetwork;
-use crate::design::{Condition, Demand, Expr, Exprs, Network, Node, Op, VariableId};
+use crate::design::{Condition, Demand, Expr, Exprs, Network, Node, Op, Variable, VariableId};
 use crate::model::{InputError, Role, brief};
 
 /// No variable has this value, since each enumeration is numbered from zero.
 const NO_VALUE: i64 = -1;
+
+/// The variables of the real plant, by their [`key`].
+pub type RealVariables = FxHashMap<(String, bool), VariableId>;
+
+/// Its name, and whether it is a location: an input and the machine that changes it have one name.
+pub fn key(variable: &Variable) -> (String, bool) {
+    (variable.name.clone(), variable.location_of.is_some())
+}
 
 /// Per file and variable, whether it is a copy of one of the plant's.
 pub fn copied_variables(files: &[Option<FileNetwork>]) -> Vec<Vec<bool>> {
@@ -76,11 +84,11 @@ impl<'a> Translation<'a> {
         (file, is_copy): (&'a FileNetwork, &'a [bool]),
         mut variables: Vec<Option<VariableId>>,
         joint: &Network,
-        real: &FxHashMap<String, VariableId>,
+        real: &RealVariables,
     ) -> Result<Self, InputError> {
         let (own, mut renumbered) = (&file.network, FxHashMap::default());
         for id in (0..variables.len()).filter(|&index| is_copy[index]).map(VariableId) {
-            variables[id.0] = real.get(&own.variables[id.0].name).copied();
+            variables[id.0] = real.get(&key(&own.variables[id.0])).copied();
             let real_values = variables[id.0].and_then(|real| named_values(joint, real));
             if let Some((values, real_values)) = named_values(own, id).zip(real_values).filter(|it| it.0 != it.1) {
                 let numbers: FxHashMap<String, i64> = real_values.into_iter().map(|it| (it.1, it.0)).collect();

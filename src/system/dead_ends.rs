@@ -1,9 +1,11 @@
 //! A step that the closed loop never takes may still overflow, divide by zero or have two outcomes once messages are
 //! delayed. It then leads its machine to a dead end. That of the plant is forbidden, and that of the controller blocks.
 
+use std::collections::BTreeSet;
+
 use super::party::parties;
 use super::{Clause, Rule, Seat, System};
-use crate::design::{Condition, Demand, Domain, Edge, Expr, MachineId, VariableId};
+use crate::design::{Condition, Demand, Domain, Edge, Expr, Exprs, MachineId, VariableId};
 use crate::model::{EventId, Requirement, RequirementKind};
 
 /// The state of a machine at its dead end.
@@ -29,13 +31,37 @@ impl System {
         failing.sort_by_key(|edge| (edge.from, edge.event));
         failing.dedup_by_key(|edge| (edge.from, edge.event));
         self.network.machines[id.0].edges = [edges, failing].concat();
-        self.parties[id.0] = parties(&mut self.network, id);
+        self.parties[id.0] = parties(&mut self.network, id, self.seats[id.0]);
+
+        self.lift_invariants(id, faults, is_sound);
 
         let machine = &self.network.machines[id.0];
         let (name, place) = (machine.name.clone(), machine.place.clone());
         let condition = Condition { kind: Demand::Initial, predicate: is_sound, name, place, role: None, of: None };
         self.add_condition(Seat::Plant, condition);
         self.forbid(id, Clause::new(&self.network.exprs, is_sound));
+    }
+
+    /// A step that fails has no target for an invariant to rule out, whatever the other machines do in it.
+    fn lift_invariants(&mut self, id: MachineId, faults: &[(EventId, Expr)], is_sound: Expr) {
+        let others = self.parties.iter().enumerate().filter(|(machine, _)| *machine != id.0).map(|it| it.1);
+        let parties = others.flat_map(|parties| faults.iter().filter_map(|fault| parties.get(&fault.0)));
+        let written: BTreeSet<VariableId> = parties.flat_map(|party| &party[0].writes).copied().collect();
+        let (exprs, binds) = (&mut self.network.exprs, |seat: Seat| seat == self.seats[id.0]);
+        let lifted = |exprs: &mut Exprs, conjunct: Expr| {
+            let is_touched = exprs.support(conjunct).variables.iter().any(|variable| written.contains(variable));
+            if is_touched { exprs.implies(is_sound, conjunct) } else { conjunct }
+        };
+        for (_, clause) in self.invariants.iter_mut().filter(|it| binds(it.0)) {
+            let predicate = lifted(exprs, clause.predicate);
+            *clause = Clause::new(exprs, predicate);
+        }
+        let conditions = self.network.conditions.iter_mut().zip(&self.condition_seats);
+        for (condition, _) in conditions.filter(|(it, seat)| it.kind == Demand::Invariant && binds(**seat)) {
+            let conjuncts: Vec<Expr> =
+                exprs.conjuncts(condition.predicate).0.into_iter().map(|it| lifted(exprs, it)).collect();
+            condition.predicate = exprs.and(conjuncts);
+        }
     }
 
     fn add_flag(&mut self, id: MachineId) -> VariableId {

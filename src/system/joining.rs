@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::copies::{Translation, copied_variables};
+use super::copies::{RealVariables, Translation, copied_variables, key};
 use super::outline::{FileNetwork, Original, Outlines};
 use super::{Rule, Seat, System};
 use crate::design::{Condition, Demand, Edge, Expr, Initial, Machine, MachineId, Op, OutOfRange, Variable, VariableId};
@@ -124,7 +124,7 @@ impl Joint {
         id
     }
 
-    fn variables_of_the_plant(&self, files: &[Option<FileNetwork>]) -> FxHashMap<String, VariableId> {
+    fn variables_of_the_plant(&self, files: &[Option<FileNetwork>]) -> RealVariables {
         let System { network, seats, .. } = &self.system;
         let has_plant = |file: &Option<FileNetwork>| file.as_ref().is_some_and(|it| it.needs.takes(Some(Role::Plant)));
         let declared = files.iter().zip(&self.places).filter(|it| has_plant(it.0)).flat_map(|it| &it.1.variables);
@@ -132,7 +132,7 @@ impl Joint {
         let plants = network.machines.iter().zip(seats).filter(|(_, seat)| **seat == Seat::Plant);
         let all: Vec<VariableId> = data.chain(plants.map(|(machine, _)| machine.location)).collect();
         // The first of a name stands.
-        all.into_iter().rev().map(|id| (network.variables[id.0].name.clone(), id)).collect()
+        all.into_iter().rev().map(|id| (key(&network.variables[id.0]), id)).collect()
     }
 
     /// Adds the edges and the conditions of the file with this index.

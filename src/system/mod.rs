@@ -158,8 +158,9 @@ impl System {
             }
             Starts::Several(variable, values) => {
                 let [one, other] = values.map(|value| self.network.show(variable, value, None));
-                let message = format!("the initial state is nondeterministic: it may have `{one}` or `{other}`");
-                let remedy = "give each automaton one initial location and each variable one initial value";
+                let message =
+                    format!("the model is nondeterministic: it has initial states with `{one}` and with `{other}`");
+                let remedy = "give it one initial state for this command; `check`, `verify` and `repair` take several";
                 Err(InputError::at(self.network.variables[variable.0].place.clone(), message, remedy).unlistable())
             }
         }

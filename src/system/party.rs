@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use super::Seat;
 use crate::design::{Edge, Expr, Exprs, MachineId, Network, VariableId};
 use crate::model::EventId;
 
@@ -21,6 +22,8 @@ pub struct Party {
     pub machine: MachineId,
     /// It stays behind where it cannot move, and so blocks nothing.
     pub follows: bool,
+    /// It is no part of the loop, so it gives way to a follower that is.
+    pub yields: bool,
     /// Sorted by the location that they leave.
     pub moves: Arc<[Move]>,
     /// Some variable's next value is read.
@@ -37,7 +40,7 @@ pub struct Party {
 /// Per event of its alphabet, a machine as it binds, and as it only follows.
 pub type Parties = BTreeMap<EventId, [Arc<Party>; 2]>;
 
-pub fn parties(network: &mut Network, id: MachineId) -> Parties {
+pub fn parties(network: &mut Network, id: MachineId, seat: Seat) -> Parties {
     let machine = &network.machines[id.0];
     let location = machine.location;
     let mut by_event: BTreeMap<EventId, Vec<Move>> = machine.alphabet.iter().map(|&it| (it, Vec::new())).collect();
@@ -50,7 +53,7 @@ pub fn parties(network: &mut Network, id: MachineId) -> Parties {
         by_event.entry(event).or_default().push(Move { from, guard, updates, line });
     }
     let both = |(event, moves)| {
-        let binding = Party::new(network, id, moves);
+        let binding = Party { yields: seat == Seat::Outside, ..Party::new(network, id, moves) };
         let following = Party { follows: true, ..binding.clone() };
         (event, [binding, following].map(Arc::new))
     };
@@ -90,11 +93,26 @@ impl Party {
         writes.extend(updates().map(|update| update.0));
         writes.sort_unstable();
         writes.dedup();
-        Self { machine, follows: false, moves: moves.into(), has_primes, may_choose, may_fail, reads, writes }
+        Self {
+            machine,
+            follows: false,
+            yields: false,
+            moves: moves.into(),
+            has_primes,
+            may_choose,
+            may_fail,
+            reads,
+            writes,
+        }
     }
 
     pub fn variables(&self) -> impl Iterator<Item = VariableId> {
         self.reads.iter().chain(&self.writes).copied()
+    }
+
+    /// Whether it stays behind where it disagrees with `other`, if both only follow.
+    pub fn gives_way_to(&self, other: &Self) -> bool {
+        self.machine != other.machine && (self.yields || !other.yields)
     }
 
     /// Whether another party of the step writes a variable that this one does.

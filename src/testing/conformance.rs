@@ -5,7 +5,6 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use fastrand::Rng;
-use rayon::prelude::*;
 
 use super::kernel_search::{self, Graph};
 use super::random_network::{self, random_network, random_network_with_requirements};
@@ -138,7 +137,12 @@ fn compare_verifications(system: &System, closed_loop: &Graph, models: [&Loaded;
             assert_eq!(size.live_events, objective.live.as_ref().map(Vec::len), "{engine:?}");
         }
         if let Some(expected) = &expected {
-            compare_faults(&found, expected, &objective, &format!("{engine:?}, {options:?}"));
+            compare_faults(
+                &found,
+                expected,
+                &objective,
+                &format!("{engine:?}, {:?}, {:?}, {options:?}", found.open, found.searches),
+            );
         }
         for remedy in found.remedies.iter().filter(|remedy| !remedy.enforce_specs) {
             let slow = model.event_ids().filter(|&event| remedy.slow.iter().any(|it| it.response == model.name(event)));
@@ -181,8 +185,19 @@ fn compare_faults(found: &Verification, expected: &kernel_search::Faults, object
 
 /// Runs every seed, and names those that fail. Each of `kinds` must have been seen.
 fn conform(quick: u64, kinds: &[&str], case: impl Fn(u64, &mut Rng) -> Seen + Sync) {
-    let run = |seed| std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| case(seed, &mut Rng::with_seed(seed))));
-    let results: Vec<_> = seeds(quick).into_par_iter().map(|seed| (seed, run(seed).ok())).collect();
+    let run = |seed| {
+        let result = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| case(seed, &mut Rng::with_seed(seed))));
+        result.inspect_err(|_| println!("that was seed {seed}"))
+    };
+    // On a pool, a thread that waits for the diagrams would start the next seed on top of its stack.
+    let (threads, run) = (rayon::current_num_threads(), &run);
+    let results: Vec<(u64, Option<Seen>)> = std::thread::scope(|scope| {
+        let share = move |first| {
+            seeds(quick).skip(first).step_by(threads).map(|seed| (seed, run(seed).ok())).collect::<Vec<_>>()
+        };
+        let shares: Vec<_> = (0..threads).map(|first| scope.spawn(move || share(first))).collect();
+        shares.into_iter().flat_map(|share| share.join().unwrap()).collect()
+    });
     let failed: Vec<u64> = results.iter().filter(|it| it.1.is_none()).map(|it| it.0).collect();
     let mut tally = BTreeMap::new();
     results.iter().flat_map(|it| &it.1).flatten().for_each(|&kind| *tally.entry(kind).or_insert(0) += 1);
@@ -213,6 +228,9 @@ fn every_engine_conforms_on_plain_automata() {
 fn every_engine_conforms_on_networks_with_shared_and_primed_variables() {
     conform(200, &[&VERDICTS[..], &["refused", "synthesised"]].concat(), |seed, rng| {
         let network = if seed % 4 < 2 { random_network(seed) } else { random_network_with_requirements(seed) };
+        if std::env::var_os("DESYNC_TEST_SEED").is_some() {
+            println!("{}", random_network::shown(&network));
+        }
         let sample = random_network::sample(network, controller(rng));
         compare(sample.clone(), sample, rng)
     });
@@ -225,6 +243,9 @@ fn every_engine_conforms_on_cif_in_one_file_or_with_copies_of_the_plant() {
         let random_cif::Texts { plant, outdated_plant, controller: rest, has_supervisor } = random_cif::texts(seed);
         let (copy, kind) =
             [(&plant, "one file"), (&plant, "equal copy"), (&outdated_plant, "outdated copy")][rng.usize(..3)];
+        if std::env::var_os("DESYNC_TEST_SEED").is_some() {
+            println!("{plant}{rest}");
+        }
         let files = Memory::default().with("whole.cif", plant.clone() + &rest).with("plant.cif", plant.clone());
         let files = files.with("controller.cif", copy.clone() + &rest);
         let whole = ModelFiles { controller: Some(controller(rng)), ..ModelFiles::single("whole.cif") };

@@ -32,7 +32,9 @@ pub fn verify(model: &Model, options: &VerifyOptions, limits: &Limits) -> Result
     analysis::verify(&model.clone().into(), options, limits)
 }
 
-/// The seeds of a property test: `quick` of them, times `DESYNC_TEST_SCALE` for a longer run.
+/// The seeds of a property test: `quick` of them, times `DESYNC_TEST_SCALE` for a longer run. `DESYNC_TEST_SEED`
+/// picks a single one.
 pub fn seeds(quick: u64) -> std::ops::Range<u64> {
-    0..quick * std::env::var("DESYNC_TEST_SCALE").map_or(1, |scale| scale.parse().expect("a whole number"))
+    let number = |name| std::env::var(name).ok().map(|value| value.parse::<u64>().expect("a whole number"));
+    number("DESYNC_TEST_SEED").map_or(0..quick * number("DESYNC_TEST_SCALE").unwrap_or(1), |seed| seed..seed + 1)
 }

@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use crate::assembly::ReadModel;
 use crate::design::{
-    Condition, DeclaredEvent, Demand, Design, Domain, Edge, Expr, MachineId, Network, Op, OutOfRange, VariableId,
+    Condition, DeclaredEvent, Demand, Design, Domain, Edge, Expr, MachineId, Network, Node, Op, OutOfRange, VariableId,
 };
 use crate::formats::Format;
 use crate::model::{Controller, Direction, EventId, InputError, Place, Role, State};
@@ -168,4 +168,39 @@ pub fn sample(network: Network, controller: Controller) -> Result<ReadModel, Inp
         design.events.intern(&format!("e{event}"), || DeclaredEvent::new(Some(Direction::BOTH[event % 2]), place()));
     }
     ReadModel::of(format, design, controller)
+}
+
+/// For whoever has to read a network on which a test fails.
+pub fn shown(network: &Network) -> String {
+    fn text(network: &Network, expr: Expr) -> String {
+        let all =
+            |operands: &[Expr], between| operands.iter().map(|&it| text(network, it)).collect::<Vec<_>>().join(between);
+        match network.exprs.node(expr) {
+            Node::Constant(value) => value.to_string(),
+            Node::Variable(variable) => network.variables[variable.0].name.clone(),
+            Node::Primed(variable) => format!("{}'", network.variables[variable.0].name),
+            Node::Not(operand) => format!("not {}", text(network, *operand)),
+            Node::Binary(op, [left, right]) => format!("({} {op:?} {})", text(network, *left), text(network, *right)),
+            Node::And(operands) => format!("({})", all(operands, " and ")),
+            Node::Or(operands) => format!("({})", all(operands, " or ")),
+            Node::If(operands) => format!("if({})", all(operands, ", ")),
+        }
+    }
+    let mut lines = Vec::new();
+    for machine in &network.machines {
+        let flags: Vec<_> = machine.locations.iter().map(|it| (it.marked, it.forbidden)).collect();
+        lines.push(format!(
+            "{:?} {} {:?}, marked and forbidden: {flags:?}",
+            machine.role, machine.name, machine.alphabet
+        ));
+        for Edge { from, event, to, guard, updates, .. } in &machine.edges {
+            let updates: Vec<_> = updates.iter().map(|it| format!("x{} := {}", it.0.0, text(network, it.1))).collect();
+            lines.push(format!("  {from} e{} {to} when {} do {}", event.0, text(network, *guard), updates.join(", ")));
+        }
+    }
+    let condition = |it: &Condition| {
+        format!("{:?} {:?} {} of {:?}: {}", it.kind, it.role, it.name, it.of, text(network, it.predicate))
+    };
+    lines.extend(network.conditions.iter().map(condition));
+    lines.join("\n")
 }

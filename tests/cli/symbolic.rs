@@ -172,10 +172,10 @@ fn the_symbolic_engine_agrees_on_every_case() {
 }
 
 #[test]
-fn a_supervisor_that_reads_the_plant_is_taken_as_given_only_state_by_state() {
+fn a_supervisor_that_reads_the_plant_is_taken_as_given_by_every_engine() {
     let verify = |engine| desync(&["verify", "corpus/formats/cif/guarded-drill.cif", "--controller=as-given", engine]);
     verify("--engine=explicit").exits(0);
-    verify("--engine=symbolic").exits(2).complains("--controller tracking");
+    verify("--engine=symbolic").exits(0);
 }
 
 #[test]

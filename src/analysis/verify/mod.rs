@@ -41,7 +41,6 @@ use super::screening::Synchronous;
 use crate::assembly::Loaded;
 use crate::closed_loop::{ClosedLoop, Lockstep};
 use crate::model::{Deployed, Doubt, InputError, Link, Model, check_bound};
-use crate::safety::live_events;
 use crate::search::{Limits, on_the_pool};
 use crate::semantics::Objective;
 use crate::system::System;
@@ -125,7 +124,7 @@ pub(super) fn on_automata(
         return Err(cannot_move(model).into());
     }
     let mut objective = Objective::new(model, deployed, &options.allow)?;
-    objective.live = own.closed_loop.as_ref().map(|closed| live_events(closed, model.events.len()));
+    objective.live = own.live_events();
     let lockstep = deployed.map(|deployed| (&deployed.model, Lockstep::new(&deployed.model)));
     let other =
         lockstep.as_ref().map(|(model, lockstep)| Synchronous::new(model, lockstep, options.engine, &own.limits));

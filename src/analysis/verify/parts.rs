@@ -140,6 +140,8 @@ impl<'a> Parts<'a> {
             starts.push(own);
             group.events.iter().for_each(|event| group_of[event.index()] = Some(index));
         }
+        // From one start a group may fall apart further, but it must be the same part from all.
+        let ties: Vec<&[EventId]> = selection.groups.iter().map(|group| &group.events[..]).collect();
         for round in 0..starts.iter().map(Vec::len).max()? {
             for (group, own) in selection.groups.iter().zip(&starts).filter(|(_, own)| round < own.len()) {
                 let values = encoder.valuation(&own[round]);
@@ -147,7 +149,7 @@ impl<'a> Parts<'a> {
             }
             let model = listing::list(&system, &start, Supervision::AsGuards, inquiry.limits).ok()?;
             model.requirements.iter().all(|it| it.watchers.is_ok() || inquiry.allow.contains(&it.name)).then_some(())?;
-            for piece in model.pieces() {
+            for piece in model.pieces_keeping_together(&ties) {
                 let groups: BTreeSet<usize> = piece.events.iter().filter_map(|event| group_of[event.index()]).collect();
                 // Listing may join groups, whose initial states the rounds then do not combine in every way.
                 listed.has_every_start &= groups.iter().filter(|&&group| starts[group].len() > 1).count() < 2;

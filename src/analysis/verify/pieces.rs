@@ -12,7 +12,6 @@ use crate::analysis::options::Engine;
 use crate::analysis::screening::Synchronous;
 use crate::closed_loop::Lockstep;
 use crate::model::{EventId, Link, Model, Piece, args};
-use crate::safety::live_events;
 use crate::search::Limits;
 use crate::semantics::{FaultKind, Objective};
 use crate::system::Valuation;
@@ -80,12 +79,11 @@ impl Inquiry<'_> {
         let running = deployed.map_or(model, |deployed| &deployed.model);
         let lockstep = Lockstep::new(running);
         let synchronous = Synchronous::new(running, &lockstep, Engine::Auto, self.limits);
-        let live = |own: &Synchronous| Some(live_events(own.closed_loop.as_ref()?, model.events.len()));
         let mut objective = Objective::new(model, deployed, allow)?;
         objective.live = match (goals, deployed) {
             (Some(goals), _) => Some(goals.to_vec()),
-            (None, None) => live(&synchronous),
-            (None, Some(_)) => live(&Synchronous::new(model, &Lockstep::new(model), Engine::Auto, self.limits)),
+            (None, None) => synchronous.live_events(),
+            (None, Some(_)) => Synchronous::new(model, &Lockstep::new(model), Engine::Auto, self.limits).live_events(),
         };
         let mut verifier = Verifier::new(&synchronous, &objective, self.max_bound, question.aim);
         (verifier.gives_goals, verifier.raise_bound) = (deployed.is_none(), self.raise_bound);

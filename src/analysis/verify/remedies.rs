@@ -11,7 +11,6 @@ use crate::analysis::options::VerifyOptions;
 use crate::analysis::screening::Synchronous;
 use crate::closed_loop::Lockstep;
 use crate::model::{EventId, Link, Model, Origin, Requirement, RequirementKind, args};
-use crate::safety::live_events;
 use crate::semantics::{FaultId, FaultKind};
 
 pub fn remedies(
@@ -40,7 +39,7 @@ pub fn remedies(
         let mut lost = Vec::new();
         if lockstep.can_move() {
             let mut objective = verifier.objective.clone();
-            objective.live = enforced.closed_loop.as_ref().map(|closed| live_events(closed, model.events.len()));
+            objective.live = enforced.live_events();
             let is_lost = |event: &&EventId| objective.live.as_ref().is_some_and(|live| !live.contains(event));
             lost = verifier
                 .objective

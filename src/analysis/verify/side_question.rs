@@ -12,7 +12,6 @@ use crate::analysis::options::{CheckOptions, VerifyOptions};
 use crate::analysis::screening::{Screening, Synchronous};
 use crate::conditions::Symbolic;
 use crate::model::{Model, Step};
-use crate::safety::live_events;
 use crate::semantics::{FaultKind, Objective, Pace};
 
 /// `runs` are witnesses that are at hand, and that may break a requirement.
@@ -23,8 +22,7 @@ pub fn note_on_automata(
     runs: &[&[Step]],
 ) -> Result<SafetyNote, Failure> {
     note(synchronous.model, |mut objective| {
-        objective.live =
-            synchronous.closed_loop.as_ref().map(|closed| live_events(closed, synchronous.model.events.len()));
+        objective.live = synchronous.live_events();
         let mut verifier = Verifier::new(synchronous, &objective, options.max_bound, Aim::Glance);
         verifier.screened = Some((screening.scope.link, &screening.outcomes));
         let mut found = ask(Whole::Listed(&verifier), options)?;

@@ -111,7 +111,6 @@ fn ides_models() {
         ("<transition source='1' target='1'/>", "epsilon"),
         ("<transition source='1' target='2' event='7'/>", "no state has that id"),
         ("<state id='1'/>", "a second state"),
-        ("<state id='2'><properties><initial/></properties></state>", "initial states"),
         ("<event id='1'><properties/><name>e</name></event>", "unobservable"),
         ("<clock/>", "`clock`"),
     ] {

@@ -1,6 +1,8 @@
 //! Every stage of loading stops at a limit by returning an error that names it.
 
+use super::ReadModel;
 use super::*;
+use crate::assembly::Form;
 use crate::formats::{self, Library};
 use crate::model::{Limit, Role, Stage};
 use crate::synthesis::{self, Problem};
@@ -62,6 +64,11 @@ fn the_unfolding_of_every_format_stops() {
         let files = sample.folder.clone().with(&sample.path, &*sample.text);
         let mut design = read(&sample.path, &files, &Limits::default(), || ()).unwrap();
         design.recast(Role::Plant, |own| own.is_none());
+        if design.network.is_some() {
+            let loaded = ReadModel::read(&sample.request, &files).unwrap().open(Form::Diagrams, &Limits::default());
+            assert_stopped(loaded.unwrap().automata(&cancelled()), Limit::Interrupt, Stage::Unfolding);
+            continue;
+        }
         // Where everything only watches, a fault is put off. A cancellation is not.
         let watching = Needs { watched: Needs::everything().in_loop, ..Needs::default() };
         for needs in [Needs::everything(), watching] {

@@ -263,11 +263,12 @@ fn a_variable_marks_and_forbids_states() {
     let marking = |text| element("VariableMarking", "", &e(text));
     let count =
         variable("n", "(.. 0 2)", "(== n 0)", &(marking(":accepting (== n 1)") + &marking(":forbidden (== n 2)")));
-    let unfolded =
-        unfolded(module(&events("a"), &[count, plant("A", &[edge_with("p", &e("a"), "p", "", "(+= n 1)")])]));
+    let text = module(&events("a"), &[count, plant("A", &[edge_with("p", &e("a"), "p", "", "(+= n 1)")])]);
+    let model = model(&text, "").unwrap();
+    let forbidding = &model.requirements.iter().find(|it| it.name == "n").unwrap().watchers.as_ref().unwrap()[0];
     let flags = |value: usize| {
-        let states = || unfolded.automata.iter().map(|(_, it)| it.state(crate::model::StateId::new(value)));
-        (states().all(|state| state.marked), states().any(|state| state.forbidden))
+        let state = crate::model::StateId::new(value);
+        (model.markings[0].state(state).marked, forbidding.state(state).forbidden)
     };
     assert_eq!([0, 1, 2].map(flags), [(false, false), (true, false), (false, true)]);
 }
@@ -315,7 +316,10 @@ fn faulty_components_are_refused_with_their_line() {
     for (component, words) in [
         ("<SimpleComponent Kind='SUPERVISOR' Name='S'><Graph/></SimpleComponent>".to_owned(), "synthesis that failed"),
         (plant("A", &[]).replace("true", "false"), "no initial state"),
-        (automaton("PLANT", "A", "", "<SimpleNode Name='s' Initial='true'/>", &[]), "are initial states"),
+        (
+            automaton("PLANT", "A", "", "<SimpleNode Name='s' Initial='true'/>", &[]),
+            "initial states with `A.p` and with `A.s`",
+        ),
         (automaton("PLANT", "A", "", "<SimpleNode Name='p'/>", &[]), "`p` is defined twice"),
         (automaton("OTHER", "A", "", "", &[]), "the component kind `OTHER`"),
         (plant("A", &[]).repeat(2), "`A` is defined twice"),

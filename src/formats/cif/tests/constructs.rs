@@ -234,7 +234,10 @@ fn a_fault_stays_as_a_dead_end_only_if_the_plant_alone_can_reach_it() {
              {kind} Once: location A: initial; edge P.fill goto B; location B; end"
         ))
     };
-    assert_eq!(states(component(&model("supervisor"), "P"), |_| true), ["n=0", "n=1", "P.n out of range"]);
+    assert_eq!(
+        states(component(&model("supervisor"), "P"), |_| true),
+        ["n=0", "n=1", "a value out of range or undefined"]
+    );
     assert_eq!(states(component(&model("plant"), "P"), |_| true), ["n=0", "n=1"]);
 }
 
