@@ -2,12 +2,12 @@
 
 use std::io::{self, Write};
 
-use crate::analysis::findings::{Advice, Exploration, Repair, Verification};
-use crate::analysis::{self, CheckOptions, ExploreOptions, Failure, RepairOptions, VerifyOptions};
 use crate::assembly::{self, Form, Loaded as Model, ModelFiles, Purpose};
 use crate::export::{Export, ExportOptions};
 use crate::formats::{Disk, Memory, SupervisorFormat};
 use crate::model::{InputError, Warning};
+use crate::questions::findings::{Advice, Exploration, Repair, Verification};
+use crate::questions::{self, CheckOptions, ExploreOptions, Failure, RepairOptions, VerifyOptions};
 use crate::report::Report;
 use crate::search::{Limits, Stoppable};
 
@@ -29,17 +29,17 @@ pub fn parse(path: &str, text: &str) -> Result<Model, InputError> {
 
 /// Decides whether `model` is desynchronisable, and gathers the evidence. This is `desync check`.
 pub fn check(model: &Model, options: &CheckOptions, limits: &Limits) -> Result<Report, Failure> {
-    analysis::check(model, options, limits).map(Report::new)
+    questions::check(model, options, limits).map(Report::new)
 }
 
 /// Decides whether the plant of `model` keeps its requirements over the link. This is `desync verify`.
 pub fn verify(model: &Model, options: &VerifyOptions, limits: &Limits) -> Result<Verification, Failure> {
-    analysis::verify(model, options, limits)
+    questions::verify(model, options, limits)
 }
 
 /// Looks for a supervisor with which `model` is safe over the link. This is `desync repair`.
 pub fn repair(model: &Model, options: &RepairOptions, limits: &Limits) -> Result<Repair, Failure> {
-    analysis::repair(model, options, limits)
+    questions::repair(model, options, limits)
 }
 
 impl Repair {
@@ -52,12 +52,12 @@ impl Repair {
 
 /// Looks for the least demanding links that work. This is `desync advise`.
 pub fn advise(model: &Model, options: &CheckOptions, limits: &Limits) -> Result<Advice, Failure> {
-    analysis::advise(model.automata(limits)?, options, limits)
+    questions::advise(model.automata(limits)?, options, limits)
 }
 
 /// Counts the buffered loop at one bound, and compares it with the closed loop. This is `desync explore`.
 pub fn explore(model: &Model, options: &ExploreOptions, limits: &Limits) -> Result<Exploration, Failure> {
-    analysis::explore(model.automata(limits)?, options, limits)
+    questions::explore(model.automata(limits)?, options, limits)
 }
 
 /// Writes `model` for another tool, and gives the warnings. This is `desync export`. `out` should be buffered.

@@ -29,52 +29,45 @@
 //! ```
 #![warn(missing_docs)]
 
-mod abstraction;
-mod analysis;
 mod api;
 mod assembly;
 #[cfg(feature = "cli")]
 mod atomic_file;
-mod buffered;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
-mod closed_loop;
 mod conditions;
 #[cfg(feature = "cli")]
 mod corpus;
 mod design;
+mod engines;
 mod export;
 mod formats;
-mod listing;
 mod model;
-mod repair;
+mod questions;
 mod report;
-mod safety;
 mod search;
 mod semantics;
-mod symbolic;
-mod synthesis;
 mod system;
 #[cfg(test)]
 mod testing;
 mod unfold;
 
-pub use analysis::findings::{
-    Advice, Cause, ConditionResult, ConditionWitness, Equivalences, Exploration, Position, Recommendation, Remedy,
-    Repair, RepairOutcome, RequirementStanding, RequirementStatus, Run, RunStep, SafeLink, Safety, SafetyFault,
-    SlowResponse, Verdict, Verification, Violation,
-};
-pub use analysis::{Acknowledge, CheckOptions, Engine, ExploreOptions, Failure, RepairOptions, VerifyOptions};
 pub use api::{advise, check, explore, export, load, load_within, parse, repair, synth, verify};
 pub use assembly::{Loaded as Model, ModelFiles};
-pub use buffered::ViolationKind;
 pub use conditions::Condition;
+pub use engines::buffered::ViolationKind;
 pub use export::{ExportOptions, Language};
 pub use formats::SupervisorFormat;
 pub use model::{
     Action, Buffer, Controller, InputError, Layout, Limit, LinkOptions, Method, Place, Require, Side, Warning,
 };
+pub use questions::findings::{
+    Advice, Cause, ConditionResult, ConditionWitness, Equivalences, Exploration, Position, Recommendation, Remedy,
+    Repair, RepairOutcome, RequirementStanding, RequirementStatus, Run, RunStep, SafeLink, Safety, SafetyFault,
+    SlowResponse, Verdict, Verification, Violation,
+};
+pub use questions::{Acknowledge, CheckOptions, Engine, ExploreOptions, Failure, RepairOptions, VerifyOptions};
 pub use report::{Format, Report};
 pub use search::Limits;
 pub use semantics::FaultKind;

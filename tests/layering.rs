@@ -5,25 +5,26 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 
-const PIPELINE: [&str; 24] = [
+const PIPELINE: [&str; 25] = [
     "model",
     "design",
     "search",
     "formats",
     "unfold",
-    "closed_loop",
-    "synthesis",
     "system",
     "semantics",
-    "listing",
-    "symbolic",
+    "engines::closed_loop",
+    "engines::synthesis",
+    "engines::listing",
+    "engines::symbolic",
+    "engines::buffered",
+    "engines::abstraction",
+    "engines::safety",
+    "engines::repair",
+    "engines",
     "assembly",
     "conditions",
-    "buffered",
-    "abstraction",
-    "safety",
-    "repair",
-    "analysis",
+    "questions",
     "export",
     "report",
     "api",
@@ -32,10 +33,14 @@ const PIPELINE: [&str; 24] = [
     "cli",
 ];
 
-const WITHOUT_CIRCLES: [&str; 2] = ["formats", "buffered"];
+const WITHOUT_CIRCLES: [&str; 2] = ["formats", "engines::buffered"];
 
 /// From the crate's root, which is the empty path.
 type Path = Vec<String>;
+
+fn is_in(module: &Path, folder: &str) -> bool {
+    module.starts_with(&folder.split("::").map(str::to_owned).collect::<Path>())
+}
 
 fn is_word(character: char) -> bool {
     character.is_alphanumeric() || character == '_'
@@ -204,7 +209,10 @@ impl Crate {
         let rank = |module: &Path| {
             // The root re-exports from all.
             let Some(top) = module.first() else { return PIPELINE.len() };
-            PIPELINE.iter().position(|known| known == top).unwrap_or_else(|| panic!("give `{top}` a place in PIPELINE"))
+            PIPELINE
+                .iter()
+                .position(|known| is_in(module, known))
+                .unwrap_or_else(|| panic!("give `{top}` a place in PIPELINE"))
         };
         let mut faults = Vec::new();
         for module in self.0.keys() {
@@ -218,7 +226,7 @@ impl Crate {
 
     /// The files of `folder` that import themselves by way of others.
     fn files_in_circles(&self, folder: &str) -> Vec<String> {
-        let inside = self.0.keys().filter(|module| module.first().is_some_and(|top| top == folder));
+        let inside = self.0.keys().filter(|module| is_in(module, folder));
         let uses: BTreeMap<&Path, _> = inside.map(|module| (module, self.used_by(module))).collect();
         let returns = |start: &&Path| {
             let (mut seen, mut open) = (BTreeSet::new(), vec![*start]);
@@ -244,7 +252,7 @@ fn no_module_uses_a_later_one() {
 fn no_files_import_each_other_in_a_circle() {
     let sources = this_crate();
     for folder in WITHOUT_CIRCLES {
-        assert!(sources.0.contains_key(&vec![folder.to_owned()]), "there is no module {folder}");
+        assert!(sources.0.keys().any(|module| is_in(module, folder)), "there is no module {folder}");
         assert_eq!(sources.files_in_circles(folder), [""; 0]);
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::casting::CastFile;
 use super::examination::{Effort, Use, examine};
 use crate::design::{Declarations, DeclaredEvent};
-use crate::listing::{Component, Components, Supervision, Thresholds};
+use crate::engines::listing::{Component, Components, Supervision, Thresholds};
 use crate::model::{
     Automaton, Controller, Direction, Event, EventId, InputError, Model, Origin, Place, Role, Side, Warning,
 };

@@ -8,7 +8,7 @@ use super::events::Events;
 use super::parts::Joined;
 use super::request::ModelFiles;
 use super::requirements;
-use crate::listing::enforcing;
+use crate::engines::listing::enforcing;
 use crate::model::{Automaton, Controller, EventId, Input, InputError, Model, Origin, RequirementKind, Role};
 use crate::system::outline::{Original, Outlines, future_supervisor};
 

@@ -8,8 +8,8 @@ use rustc_hash::FxHashMap;
 use super::request::ModelFiles;
 use super::{alone, roles};
 use crate::design::DeclaredEvent;
+use crate::engines::listing::enforcing;
 use crate::formats::{Files, Format, Library, SupervisorFormat};
-use crate::listing::enforcing;
 use crate::model::{
     ACKNOWLEDGEMENT, Automaton, Deployed, Direction, Doubt, Event, EventId, InputError, Model, Role, Stage, Stranger,
     Warning, nearest,

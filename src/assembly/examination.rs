@@ -8,9 +8,9 @@ use super::refusals::{self, Unfit};
 use super::source::{Source, warned};
 use super::starts;
 use crate::design::{Expr, Exprs, VariableId};
+use crate::engines::symbolic::{self, Bdd, BooleanFunction, Encoder, Problem, Size, Space};
 use crate::model::{Count, EventId, InputError, Limit, Side, Stage, Stop, Warning};
 use crate::search::Limits;
-use crate::symbolic::{self, Bdd, BooleanFunction, Encoder, Problem, Size, Space};
 use crate::system::{Clause, Starts, Supervisor, System, View};
 
 /// For each part of a synthesis that no decision waits for.
@@ -156,10 +156,10 @@ fn find(system: &System, encoder: &Encoder, effort: Effort, wanted: Use) -> Resu
     let solution = match effort {
         Effort::None if is_aside => {
             space.steps = ASIDE_STEPS;
-            // Synthesis state by state says more exactly why there is no supervisor.
+            // Synthesis state by state says more exactly why there is no supervisor, unless a step that fails is why.
             synthesise(system, &plant, (&space, &marking), wanted, &mut exprs).map_err(|unfit| match unfit {
-                Unfit::Input(_) | Unfit::Choices(_) => Unfit::Stopped(Limit::States),
-                stopped @ Unfit::Stopped(_) => stopped,
+                Unfit::Input(_) if gaps.is_empty() => Unfit::Stopped(Limit::States),
+                unfit => unfit,
             })
         }
         Effort::None => Err(Unfit::Stopped(Limit::States)),

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use super::refusals::{self, Unfit};
 use crate::design::{Expr, Exprs, MachineId};
+use crate::engines::symbolic::{self, Bdd, BooleanFunction, Bounded, Encoder, Space};
 use crate::model::{Direction, EventId, Limit, Side};
-use crate::symbolic::{self, Bdd, BooleanFunction, Bounded, Encoder, Space};
 use crate::system::{Party, Seat, System, View};
 
 /// For showing that a side never takes such a step. Where they run out, it is taken to.
@@ -44,6 +44,10 @@ impl<'a> Gaps<'a> {
             }
         }
         Ok(Self { system, seat, space: None })
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.space.is_none()
     }
 
     pub fn has_choices(&self) -> bool {

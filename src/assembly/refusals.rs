@@ -3,9 +3,9 @@
 use std::collections::BTreeSet;
 
 use crate::design::{Demand, MachineId, Network};
+use crate::engines::symbolic::{Bdd, BooleanFunction, Encoder, Problem, Space, Way};
 use crate::model::{Direction, EventId, InputError, Limit, Steps, event_list, quoted};
 use crate::semantics::{Cause, Runner, Stepper, Successor, Undefined};
-use crate::symbolic::{Bdd, BooleanFunction, Encoder, Problem, Space, Way};
 use crate::system::outcomes::{Alternatives, Choice};
 use crate::system::{Party, Rule, Seat, System, View};
 

@@ -2,8 +2,8 @@
 
 use super::refusals::Unfit;
 use crate::design::VariableId;
+use crate::engines::symbolic::{Bdd, BooleanFunction, Bounded, Encoder, Relation, Space, without};
 use crate::model::{Doubt, InputError, Limit, Warning};
-use crate::symbolic::{Bdd, BooleanFunction, Bounded, Encoder, Relation, Space, without};
 use crate::system::{Starts, System, View};
 
 pub fn are_several(space: &Space) -> Bounded<bool> {

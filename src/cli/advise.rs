@@ -6,8 +6,8 @@ use super::arguments::{LimitArgs, LinkArgs, ModelArgs, QuestionArgs};
 use super::output::OutputArgs;
 use super::session;
 use super::status::{Fault, Status};
-use crate::analysis;
 use crate::assembly::Purpose;
+use crate::questions;
 use crate::report::{self, AdviceFormat};
 
 /// Find the least demanding link that is safe, and the one that behaves as lockstep does
@@ -42,7 +42,7 @@ pub fn run(args: &AdviseArgs) -> Result<Status, Fault> {
     let (model, mut advice) = session::run(&args.limits, |session| {
         let model = session.unfold(&args.model, Purpose::Requirements)?;
         args.output.check(&model.origin.inputs)?;
-        let advice = analysis::advise(&model, &options, &session.limits())?;
+        let advice = questions::advise(&model, &options, &session.limits())?;
         Ok((model, advice))
     })?;
     if args.format == AdviceFormat::Table {

@@ -7,9 +7,9 @@ use bytesize::ByteSize;
 use clap::builder::RangedU64ValueParser;
 use clap::{Args, ValueEnum, ValueHint};
 
-use crate::analysis::{CheckOptions, Engine};
 use crate::assembly::{Loaded, ModelFiles};
 use crate::model::{Buffer, Controller, Layout, LinkOptions, MOST_BOUND, Method, Require, args};
+use crate::questions::{CheckOptions, Engine};
 use crate::semantics::FaultKind;
 
 const MOST_THREADS: u64 = 1024;

@@ -6,9 +6,9 @@ use super::arguments::{LimitArgs, LinkArgs, ModelArgs, QuestionArgs};
 use super::output::OutputArgs;
 use super::session;
 use super::status::{Fault, Status};
-use crate::analysis::findings::Verdict;
-use crate::analysis::{self, CheckOptions};
 use crate::assembly::Purpose;
+use crate::questions::findings::Verdict;
+use crate::questions::{self, CheckOptions};
 use crate::report::{self, Format};
 
 /// Decide whether a supervisor still works over buffers of any size
@@ -46,7 +46,7 @@ pub fn run(args: &CheckArgs) -> Result<Status, Fault> {
     let (model, mut report) = session::run(&args.limits, |session| {
         let model = session.load(&args.model, Purpose::Requirements, options.engine)?;
         args.output.check(&model.origin().inputs)?;
-        let report = analysis::check(&model, &options, &session.limits())?;
+        let report = questions::check(&model, &options, &session.limits())?;
         Ok((model, report))
     })?;
     if args.format == Format::Table {

@@ -11,8 +11,8 @@ use unicode_width::UnicodeWidthStr;
 
 use super::excerpt::Excerpt;
 use super::status::Fault;
-use crate::analysis::Failure;
 use crate::model::{InputError, Place, Warning, printable};
+use crate::questions::Failure;
 
 const LINE_CHARS: usize = 100;
 const MESSAGE_CHARS: usize = 2000;

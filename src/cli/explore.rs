@@ -6,9 +6,9 @@ use super::arguments::{LimitArgs, LinkArgs, ModelArgs, bound};
 use super::output::OutputArgs;
 use super::session;
 use super::status::{Fault, Status};
-use crate::analysis::{self, ExploreOptions};
 use crate::assembly::Purpose;
 use crate::model::Method;
+use crate::questions::{self, ExploreOptions};
 use crate::report::{self, BasicFormat};
 
 /// Count the whole buffered loop at one bound, and compare it with the closed loop
@@ -42,7 +42,7 @@ pub fn run(args: &ExploreArgs) -> Result<Status, Fault> {
     let (model, exploration) = session::run(&args.limits, |session| {
         let model = session.unfold(&args.model, Purpose::Loop)?;
         args.output.check(&model.origin.inputs)?;
-        let exploration = analysis::explore(&model, &options, &session.limits())?;
+        let exploration = questions::explore(&model, &options, &session.limits())?;
         Ok((model, exploration))
     })?;
     let context = args.output.context(args.model.words());

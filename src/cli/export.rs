@@ -9,10 +9,10 @@ use super::arguments::{self, LimitArgs, LinkArgs, ModelArgs};
 use super::output::OutputArgs;
 use super::status::{Fault, Status};
 use super::{diagnostics, session};
-use crate::analysis::findings::SCHEMA;
 use crate::assembly::Purpose;
 use crate::export::{Export, ExportOptions, Language};
 use crate::model::Method;
+use crate::questions::findings::SCHEMA;
 use crate::search::Stoppable;
 
 #[derive(Clone, Copy, Debug, Default, ValueEnum)]

@@ -9,10 +9,10 @@ use super::arguments::{LimitArgs, LinkArgs, ModelArgs, allowed};
 use super::output::{self, OutputArgs};
 use super::status::{Fault, Status};
 use super::{diagnostics, session};
-use crate::analysis::findings::{Repair, RepairOutcome, Written};
-use crate::analysis::{self, Acknowledge, Engine, MOST_WINDOW, RepairOptions};
 use crate::assembly::{self, Purpose};
 use crate::formats::{Disk, Format, SupervisorFormat};
+use crate::questions::findings::{Repair, RepairOutcome, Written};
+use crate::questions::{self, Acknowledge, Engine, MOST_WINDOW, RepairOptions};
 use crate::report::{self, Context, RepairFormat};
 use crate::search::{Limits, Stoppable};
 
@@ -82,7 +82,7 @@ pub fn run(args: &RepairArgs) -> Result<Status, Fault> {
         diagnostics::warnings(&model.warnings().iter().filter(|it| it.bears_on_safety()).cloned().collect::<Vec<_>>());
         args.output.check(&model.origin().inputs)?;
         let options = RepairOptions { allow: allowed(&args.allow, &model), ..options.clone() };
-        let mut found = analysis::repair(&model, &options, &session.limits())?;
+        let mut found = questions::repair(&model, &options, &session.limits())?;
         if let Some(to) = to.filter(|_| found.outcome == RepairOutcome::Full || args.allow_partial) {
             found.written = write(args, &found, to, &session.limits())?;
         }

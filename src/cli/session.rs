@@ -7,10 +7,10 @@ use super::arguments::{LimitArgs, ModelArgs};
 use super::status::Fault;
 use super::watcher::Watcher;
 use super::{diagnostics, machine};
-use crate::analysis::Engine;
 use crate::assembly::{self, Loaded, Purpose};
 use crate::formats::Disk;
 use crate::model::{Limit, Model};
+use crate::questions::Engine;
 use crate::search::Limits;
 
 /// Ample for the deepest nesting that a reader accepts. Only the part in use takes memory.

@@ -1,7 +1,7 @@
 //! How a command ends.
 
-use crate::analysis::Failure;
 use crate::model::{InputError, Limit};
+use crate::questions::Failure;
 
 /// The exit status.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

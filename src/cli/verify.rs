@@ -8,11 +8,11 @@ use super::arguments::{LimitArgs, LinkArgs, ModelArgs, allowed, bound};
 use super::output::OutputArgs;
 use super::status::{Fault, Status};
 use super::{diagnostics, session};
-use crate::analysis::findings::Safety;
-use crate::analysis::{self, Engine, VerifyOptions};
 use crate::assembly::{self, ModelFiles, Purpose};
 use crate::formats::Disk;
 use crate::model::args;
+use crate::questions::findings::Safety;
+use crate::questions::{self, Engine, VerifyOptions};
 use crate::report::{self, Format};
 
 /// Decide whether the plant keeps its requirements, and keeps running, over buffers of any size
@@ -71,7 +71,7 @@ pub fn run(args: &VerifyArgs) -> Result<Status, Fault> {
         diagnostics::warnings(&model.warnings().iter().filter(|it| it.bears_on_safety()).cloned().collect::<Vec<_>>());
         args.output.check(&model.origin().inputs)?;
         let options = VerifyOptions { allow: allowed(&args.allow, &model), ..options.clone() };
-        let found = analysis::verify(&model, &options, &session.limits())?;
+        let found = questions::verify(&model, &options, &session.limits())?;
         Ok((model, found))
     })?;
     // Standard error has just shown them.

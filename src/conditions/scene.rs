@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::{Fault, Flaw, Pattern, Subject, World};
-use crate::closed_loop::Lockstep;
+use crate::engines::closed_loop::Lockstep;
 use crate::model::{Automaton, Composition, EventId, Link, Model, Side, SideAllows, Steps};
 
 pub struct Scene<'a, T: Steps + Clone = Composition> {

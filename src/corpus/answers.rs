@@ -1,11 +1,11 @@
 //! The three questions that a corpus asks of each model: that of `check`, M2, and that of `verify`.
 
 use super::discovery::Entry;
-use crate::analysis::findings::{Checked, Hindrance, Safety, Standing, Verdict, Verification};
-use crate::analysis::{self, Failure};
 use crate::assembly::{self, Purpose};
 use crate::formats::Disk;
 use crate::model::{Limit, Method, Model, Place};
+use crate::questions::findings::{Checked, Hindrance, Safety, Standing, Verdict, Verification};
+use crate::questions::{self, Failure};
 use crate::search::Limits;
 
 pub struct Answers {
@@ -23,21 +23,21 @@ impl Answers {
     pub fn find(entry: &Entry, limits: impl Fn() -> Limits) -> Result<Self, Failure> {
         let form = entry.options.engine.form();
         let model = assembly::open(&entry.files, &Disk, (Purpose::Requirements, form), &limits())?;
-        let mut report = analysis::check(&model, &entry.options, &limits())?;
-        let hindrance = analysis::hindrance(model.outline(), &entry.verify, report.cannot_move)?;
+        let mut report = questions::check(&model, &entry.options, &limits())?;
+        let hindrance = questions::hindrance(model.outline(), &entry.verify, report.cannot_move)?;
         // `check` is about the model's own supervisor.
         report.model.origin.deploy = None;
         let mut cut_short = is_check_cut_short(&report);
 
         let (m2, limit) = match m2_as_checked(&report) {
             Some(standing) => (standing, None),
-            None => analysis::standing(&model, Method::M2, &entry.options, &limits())?,
+            None => questions::standing(&model, Method::M2, &entry.options, &limits())?,
         };
         cut_short |= limit.is_some();
 
         let verification = match hindrance {
             Some(hindrance) => Err(hindrance),
-            None => Ok(analysis::verify(&model, &entry.verify, &limits())?),
+            None => Ok(questions::verify(&model, &entry.verify, &limits())?),
         };
         cut_short |= verification.as_ref().is_ok_and(|found| is_verify_cut_short(found, &report));
         Ok(Self { report, m2, verification, unnamed: unnamed(model.outline()), cut_short })

@@ -9,12 +9,12 @@ use serde::{Deserialize, Deserializer, de};
 use toml::Spanned;
 
 use super::{cannot, read_decoded};
-use crate::analysis::{CheckOptions, Engine, VerifyOptions};
 use crate::assembly::ModelFiles;
 use crate::model::{
     Buffer, Controller, InputError, Layout, LinkOptions, MOST_BOUND, Method, Place, Require, Warning, args, event_list,
     quoted,
 };
+use crate::questions::{CheckOptions, Engine, VerifyOptions};
 
 pub const FILE_NAME: &str = "desync.toml";
 const FILE_BYTES: usize = 16 << 20;

@@ -10,10 +10,10 @@ use walkdir::WalkDir;
 use super::config::{self, Config, Settings};
 use super::imports::{self, Imports};
 use super::{cannot, name_of, read_text, snapshot};
-use crate::analysis::{CheckOptions, VerifyOptions};
 use crate::assembly::ModelFiles;
 use crate::formats::{self, Disk, Files, without_dots, xml};
 use crate::model::{InputError, Place, Warning, quoted};
+use crate::questions::{CheckOptions, VerifyOptions};
 
 /// One model, and what is asked of it.
 #[derive(Debug)]

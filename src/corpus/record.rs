@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 
 use super::answers::Answers;
 use super::discovery::Entry;
-use crate::analysis::findings::{BufferSize, Checked, Hindrance, SizeKind};
 use crate::model::args::word;
 use crate::model::{Direction, printable};
+use crate::questions::findings::{BufferSize, Checked, Hindrance, SizeKind};
 
 pub const UNDECIDED: &str = "undecided";
 pub const NOT_COUNTED: &str = "not counted";

@@ -13,9 +13,9 @@ use super::discovery::{Corpus, Entry};
 use super::record::Record;
 use super::snapshot::Comparison;
 use super::{Run, shards, snapshot};
-use crate::analysis::Failure;
-use crate::analysis::findings::{SCHEMA, Verdict};
 use crate::model::{InputError, Limit, Stage};
+use crate::questions::Failure;
+use crate::questions::findings::{SCHEMA, Verdict};
 use crate::report::{CorpusResult, ModelResult, Outcome, Report, Shard, SnapshotStatus};
 use crate::search::Limits;
 

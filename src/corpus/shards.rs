@@ -6,8 +6,8 @@ use std::io::BufReader;
 use std::path::{Path, PathBuf};
 
 use super::{Run, cannot};
-use crate::analysis::findings::SCHEMA;
 use crate::model::InputError;
+use crate::questions::findings::SCHEMA;
 use crate::report::{CorpusResult, Shard};
 
 const MISSING_SHOWN: usize = 20;

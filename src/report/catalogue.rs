@@ -105,9 +105,9 @@ impl Page {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::analysis::CheckOptions;
-    use crate::analysis::findings::{Cause, Checked, Verdict};
     use crate::model::{Doubt, Method, args};
+    use crate::questions::CheckOptions;
+    use crate::questions::findings::{Cause, Checked, Verdict};
     use crate::search::Limits;
     use crate::semantics::FaultKind;
     use crate::testing::check;

@@ -4,8 +4,8 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::Value;
 
 use super::{json, text, wording};
-use crate::analysis::findings::{Checked, ConditionResult, Verdict, Violation};
 use crate::model::Warning;
+use crate::questions::findings::{Checked, ConditionResult, Verdict, Violation};
 
 /// Everything that `check` found. Its serialised form is the JSON output.
 #[derive(Clone, Debug, PartialEq)]

@@ -6,11 +6,11 @@ use super::check_report::Report;
 use super::document::Tone;
 use super::text::{bare, quoted};
 use super::wording::{self, count, number};
-use crate::analysis::Failure;
-use crate::analysis::findings::{
+use crate::model::Place;
+use crate::questions::Failure;
+use crate::questions::findings::{
     BrokenRequirement, Checked, Hindrance, RequirementStatus, Safety, SafetyNote, Standing, Verdict, Verification,
 };
-use crate::model::Place;
 
 /// Of those that came before an error, which they may explain.
 const WARNINGS_SHOWN: usize = 3;

@@ -5,8 +5,8 @@ use serde_json::{Value, json};
 
 use super::text::plain;
 use super::wording::{advice as advice_words, conditions, repair as repair_words, safety, verdict, witness};
-use crate::analysis::findings::{Advice, Checked, Repair, Verification, Violation};
 use crate::model::{Buffer, Warning};
+use crate::questions::findings::{Advice, Checked, Repair, Verification, Violation};
 
 /// Indented JSON with a final newline. Names keep their value, but nothing in them can steer a terminal.
 pub fn text(value: &impl serde::Serialize) -> String {

@@ -31,8 +31,8 @@ use document::Document;
 
 use serde::Serialize;
 
-use crate::analysis::findings::{Advice, Checked, Exploration, Repair, Verification};
 use crate::model::InputError;
+use crate::questions::findings::{Advice, Checked, Exploration, Repair, Verification};
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 

@@ -7,8 +7,8 @@ use indexmap::IndexMap;
 
 use super::text::{name, quoted};
 use super::wording::{count, names, number, trace};
-use crate::analysis::findings::{Position, Run, RunStep};
 use crate::model::{Action, Side};
+use crate::questions::findings::{Position, Run, RunStep};
 
 /// An uneventful beginning of more steps than this is folded.
 const SHORT_BEGINNING: usize = 6;

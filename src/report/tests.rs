@@ -54,7 +54,7 @@ fn only_a_terminal_gets_the_brief_edition() {
 #[test]
 fn colour_changes_nothing_but_the_colour() {
     let model = crate::assembly::from_text("a.tcp", include_str!("../../corpus/overtaken-command.tcp")).unwrap();
-    let report = crate::analysis::check(&model.clone().into(), &Default::default(), &Default::default()).unwrap();
+    let report = crate::questions::check(&model.clone().into(), &Default::default(), &Default::default()).unwrap();
     let [plain, coloured] =
         [false, true].map(|colour| check(&report, Format::Table, &Context { colour, ..Context::default() }));
     assert!(coloured.contains("\u{1b}[31m"));

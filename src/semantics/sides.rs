@@ -3,6 +3,8 @@
 //! Each end has a state of its own. The requirements follow the plant's. One *forbids* a step that the plant can take if
 //! a machine of it is left behind, or if the step ends where one of its invariants does not hold.
 
+use std::collections::BTreeSet;
+
 use super::objective::Objective;
 use super::step::{Stepper, Successor};
 use super::watched::WatchedState;
@@ -102,7 +104,9 @@ impl WatchedSides for Running<'_> {
 
     fn watch(&self, _: &Objective, state: &mut WatchedState<i64>, event: EventId) -> Vec<usize> {
         let (Runner { stepper, view, .. }, now) = (&self.plant, &state.buffered.plant);
-        let (behind, next) = (stepper.left_behind(view, now, event), self.plant.next(now, event));
+        let followers = view.parties(event).iter().filter(|party| party.follows);
+        let behind = followers.filter(|party| stepper.stays_behind(view, now, event, party)).map(|party| party.machine);
+        let (behind, next) = (BTreeSet::from_iter(behind), self.plant.next(now, event));
         let forbids = |rule: &Rule| {
             rule.machines.iter().any(|machine| behind.contains(machine))
                 || next.as_ref().is_some_and(|next| !stepper.meets(&rule.invariants, next))

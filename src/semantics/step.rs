@@ -86,8 +86,10 @@ impl<'a> Stepper<'a> {
 
     pub fn successor(&self, view: &View, state: &[i64], event: EventId) -> Successor {
         let Some(parties) = view.events.get(&event) else { return Successor::Blocked };
-        let behind = self.left_behind(view, state, event);
-        let moving: Vec<&Party> = parties.iter().map(|it| &**it).filter(|it| !behind.contains(&it.machine)).collect();
+        // A follower that writes nothing makes no difference to the target.
+        let parties = parties.iter().map(|party| &**party).filter(|party| !party.follows || !party.writes.is_empty());
+        let moving: Vec<&Party> =
+            parties.filter(|it| !it.follows || !self.stays_behind(view, state, event, it)).collect();
         let successor = self.targets(&moving, state).and_then(|mut targets| {
             targets.retain(|target| self.meets(view.invariants_at(event), target));
             self.choice(&moving, state, &targets).map_or(Ok(targets.pop()), Err)
@@ -96,18 +98,16 @@ impl<'a> Stepper<'a> {
         successor.map_or_else(Successor::Undefined, |next| next.map_or(Successor::Blocked, Successor::Next))
     }
 
-    /// The followers that take no part in the step.
-    pub fn left_behind(&self, view: &View, state: &[i64], event: EventId) -> Vec<MachineId> {
-        let followers = || view.parties(event).iter().map(|party| &**party).filter(|party| party.follows);
-        let able: Vec<&Party> = followers().filter(|it| self.can_follow(view, state, event, it) == Ok(true)).collect();
-        let agree = |one: &Party, other: &Party| {
-            let shares = |party: &Party| party.shares_a_write(view.parties(event));
-            let together = || self.targets(&with_binding(view, event, &[one, other]), state);
-            !one.gives_way_to(other) || !shares(one) || !shares(other) || together().is_ok_and(|it| !it.is_empty())
+    /// Whether `follower` takes no part in the step.
+    pub fn stays_behind(&self, view: &View, state: &[i64], event: EventId, follower: &Party) -> bool {
+        let parties = view.parties(event);
+        let is_able = |party: &Party| self.can_follow(view, state, event, party) == Ok(true);
+        let disagrees = |other: &Party| {
+            let together = || self.targets(&with_binding(view, event, &[follower, other]), state);
+            other.shares_a_write(parties) && is_able(other) && !together().is_ok_and(|targets| !targets.is_empty())
         };
-        let moves =
-            |one: &Party| able.iter().any(|it| it.machine == one.machine) && able.iter().all(|it| agree(one, it));
-        followers().filter(|follower| !moves(follower)).map(|follower| follower.machine).collect()
+        let mut rivals = parties.iter().filter(|other| other.follows && follower.gives_way_to(other));
+        !is_able(follower) || follower.shares_a_write(parties) && rivals.any(|other| disagrees(other))
     }
 
     /// Whether `follower` has a move that goes with the step. It is an error if that fails, or if it has two.

@@ -221,6 +221,9 @@ impl Joint {
             let starts: Vec<Expr> = initial.iter().map(|start| network.at(id, start.state.index())).collect();
             let predicate = network.exprs.or(starts);
             self.demand(Demand::Initial, predicate, id);
+            if let (Some((_, condition)), Some(last)) = (self.conditions.last_mut(), initial.last()) {
+                condition.place.line = last.line;
+            }
         }
     }
 

@@ -28,7 +28,7 @@ pub use supervision::Supervisor;
 pub use view::{Clause, View};
 pub use views::Watched;
 
-use crate::design::{Condition, Demand, Expr, MachineId, Network, OutOfRange, VariableId};
+use crate::design::{Condition, Demand, Expr, MachineId, Network, OutOfRange, Variable, VariableId};
 use crate::model::{Automaton, EventId, InputError, Model, Place};
 
 /// A value for each variable.
@@ -161,7 +161,9 @@ impl System {
                 let message =
                     format!("the model is nondeterministic: it has initial states with `{one}` and with `{other}`");
                 let remedy = "give it one initial state for this command; `check`, `verify` and `repair` take several";
-                Err(InputError::at(self.network.variables[variable.0].place.clone(), message, remedy).unlistable())
+                let Variable { name, place, .. } = &self.network.variables[variable.0];
+                let stated = self.network.conditions.iter().find(|it| it.kind == Demand::Initial && it.name == *name);
+                Err(InputError::at(stated.map_or(place, |it| &it.place).clone(), message, remedy).unlistable())
             }
         }
     }

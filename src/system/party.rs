@@ -118,6 +118,7 @@ impl Party {
     /// Whether another party of the step writes a variable that this one does.
     pub fn shares_a_write(&self, all: &[Arc<Party>]) -> bool {
         let mut others = all.iter().filter(|other| other.machine != self.machine);
-        others.any(|other| self.writes.iter().any(|variable| other.writes.binary_search(variable).is_ok()))
+        !self.writes.is_empty()
+            && others.any(|other| self.writes.iter().any(|variable| other.writes.binary_search(variable).is_ok()))
     }
 }

@@ -7,10 +7,10 @@ use indexmap::IndexSet;
 
 use super::verdict_tests::{UNBOUNDED_BUFFERS, attack};
 use super::{random, seeds};
-use crate::abstraction::{
+use crate::engines::abstraction::{
     AbstractState, Abstraction, Conclusion, Markings, Precision, Refinement, factored, is_balanced, prove_by_parts,
 };
-use crate::closed_loop::Lockstep;
+use crate::engines::closed_loop::Lockstep;
 use crate::model::{
     Automaton, AutomatonBuilder, ChannelId, Composition, Controller, Link, LinkOptions, Method, Model, Origin, Place,
     Require, Side, State, StateId,

@@ -6,11 +6,11 @@ use fastrand::Rng;
 
 use super::equivalence::{System, branching_bisimilar, weak_trace_equivalent};
 use super::{literal, random, seeds};
-use crate::analysis::{ExploreOptions, explore};
-use crate::buffered::starvation::Offers;
-use crate::buffered::{Comparison, Pair, Reduction, ViolationKind};
-use crate::closed_loop::Lockstep;
+use crate::engines::buffered::starvation::Offers;
+use crate::engines::buffered::{Comparison, Pair, Reduction, ViolationKind};
+use crate::engines::closed_loop::Lockstep;
 use crate::model::{AutomatonBuilder, Buffer, Composition, Link, Method, Model, Place, Require, State, StateId, Step};
+use crate::questions::{ExploreOptions, explore};
 use crate::search::Limits;
 use crate::semantics::{BufferedLoop, BufferedState};
 

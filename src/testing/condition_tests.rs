@@ -5,11 +5,11 @@ use fastrand::Rng;
 use super::equivalence::{System, branching_bisimilar};
 use super::{literal, random, seeds};
 use crate::assembly::{self, ModelFiles, Purpose};
-use crate::closed_loop::{ClosedLoop, Lockstep, requirement};
 use crate::conditions::guarantees::{Guarantees, candidate_routes, is_one_sided, obstacles};
 use crate::conditions::{
     Condition, Effort, Explicit, Flaw, Modular, Outcomes, Pairs, Pattern, Scene, Scope, Subject, World,
 };
+use crate::engines::closed_loop::{ClosedLoop, Lockstep, requirement};
 use crate::formats::Memory;
 use crate::model::{Buffer, Direction, Link, Method, Model, Require, Side, StateId};
 use crate::search::Limits;

@@ -19,17 +19,17 @@ mod safety_twin;
 mod starvation_tests;
 mod verdict_tests;
 
-use crate::analysis::findings::{Checked, Verification};
-use crate::analysis::{self, CheckOptions, Failure, VerifyOptions};
 use crate::model::Model;
+use crate::questions::findings::{Checked, Verification};
+use crate::questions::{self, CheckOptions, Failure, VerifyOptions};
 use crate::search::Limits;
 
 pub fn check(model: &Model, options: &CheckOptions, limits: &Limits) -> Result<Checked, Failure> {
-    analysis::check(&model.clone().into(), options, limits)
+    questions::check(&model.clone().into(), options, limits)
 }
 
 pub fn verify(model: &Model, options: &VerifyOptions, limits: &Limits) -> Result<Verification, Failure> {
-    analysis::verify(&model.clone().into(), options, limits)
+    questions::verify(&model.clone().into(), options, limits)
 }
 
 /// The seeds of a property test: `quick` of them, times `DESYNC_TEST_SCALE` for a longer run. `DESYNC_TEST_SEED`

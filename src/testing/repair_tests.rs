@@ -8,13 +8,13 @@ use fastrand::Rng;
 use super::random_network::random_network_with_requirements;
 use super::repair_twin::{Repairer, Twin};
 use super::{random, random_network, safety_twin, seeds};
-use crate::analysis::findings::{Repair, RepairOutcome, Safety};
-use crate::analysis::{self, Acknowledge, Engine, Failure, RepairOptions, VerifyOptions};
 use crate::assembly::{Form, Loaded, add_deployed};
-use crate::closed_loop::Lockstep;
+use crate::engines::closed_loop::Lockstep;
+use crate::engines::repair::{Ceiling, Narrowing, Permitted, Setting, goals_of, keep_goals, solve};
 use crate::formats::{Memory, SupervisorFormat};
 use crate::model::{Automaton, Buffer, Controller, Direction, Event, EventId, Link, LinkOptions, Model, Requirement};
-use crate::repair::{Ceiling, Narrowing, Permitted, Setting, goals_of, keep_goals, solve};
+use crate::questions::findings::{Repair, RepairOutcome, Safety};
+use crate::questions::{self, Acknowledge, Engine, Failure, RepairOptions, VerifyOptions};
 use crate::search::Limits;
 use crate::semantics::{BufferedLoop, Objective, Pace, WatchedLoop};
 
@@ -127,7 +127,7 @@ fn assert_safe(model: &Model, found: &Repair, (format, path): (SupervisorFormat,
 }
 
 fn repair(model: &Loaded, options: &RepairOptions, limits: &Limits, seed: u64) -> Option<Repair> {
-    match analysis::repair(model, options, limits) {
+    match questions::repair(model, options, limits) {
         Ok(found) => Some(found),
         Err(Failure::Input(_)) => None,
         Err(internal) => panic!("seed {seed}: {internal}"),

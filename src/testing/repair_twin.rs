@@ -4,9 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use indexmap::IndexSet;
 
-use crate::closed_loop::Lockstep;
+use crate::engines::closed_loop::Lockstep;
+use crate::engines::repair::{Goal, Table};
 use crate::model::{Direction, EventId, Link, Model, Side, StateId};
-use crate::repair::{Goal, Table};
 use crate::semantics::Objective;
 
 type Transitions = BTreeMap<(usize, EventId), usize>;

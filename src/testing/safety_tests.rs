@@ -6,11 +6,11 @@ use fastrand::Rng;
 
 use super::safety_twin::{self, Literal};
 use super::{random, seeds};
-use crate::analysis::findings::{Cause, RequirementStatus, Safety, Verification};
-use crate::analysis::{CheckOptions, Engine, VerifyOptions};
-use crate::closed_loop::{Lockstep, Product};
+use crate::engines::closed_loop::{Lockstep, Product};
+use crate::engines::safety::{Extent, Probe, live_events};
 use crate::model::{Buffer, Direction, Layout, Link, LinkOptions, Model, event_list};
-use crate::safety::{Extent, Probe, live_events};
+use crate::questions::findings::{Cause, RequirementStatus, Safety, Verification};
+use crate::questions::{CheckOptions, Engine, VerifyOptions};
 use crate::search::Limits;
 use crate::semantics::{BufferedLoop, Fault, FaultId, FaultKind, Objective, Pace, WatchedLoop};
 use crate::testing::{check, verify};

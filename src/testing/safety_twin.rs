@@ -7,7 +7,7 @@ use fastrand::Rng;
 use indexmap::IndexSet;
 
 use super::random;
-use crate::closed_loop::Lockstep;
+use crate::engines::closed_loop::Lockstep;
 use crate::model::{Automaton, Deployed, Direction, Event, EventId, Model, Place, Requirement, RequirementKind, Side};
 use crate::semantics::{FaultId, Outcome, WatchedLoop, WatchedSides};
 

@@ -3,8 +3,8 @@
 use fastrand::Rng;
 
 use super::{random, seeds};
-use crate::buffered::starvation::Offers;
-use crate::buffered::starving::starves;
+use crate::engines::buffered::starvation::Offers;
+use crate::engines::buffered::starving::starves;
 use crate::model::{Buffer, Link, LinkOptions, Method, Side, StateId};
 use crate::semantics::{BufferedLoop, BufferedState};
 

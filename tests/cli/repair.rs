@@ -166,7 +166,8 @@ fn a_model_that_is_too_large_to_list_is_repaired_as_guards() {
     );
     assert!(folder.read("new.cif").contains("ack_cell11.Lamp.on"));
     folder.desync(&[&timed[..], &["-o", "new.xml"]].concat()).exits(3).complains(".cif");
-    folder.desync(&[&timed[..], &["--acknowledge=none"]].concat()).exits(3).complains("--acknowledge all");
+    let unacknowledged = folder.desync(&[&timed[..], &["--acknowledge=none", "--format=json"]].concat()).exits(0);
+    assert_eq!(unacknowledged.valid("repair")["engine"], "modular");
 
     folder.write("small.cif", cells(2));
     assert_confirmed(

@@ -95,7 +95,8 @@ supervisor S: location: initial; marked; edge Valve.open; end";
     let found = folder.write("m.cif", valve).run("verify m.cif --format json").exits(1).valid("verify");
     assert_eq!((&found["closed_loop"]["states"], &found["faults"][0]["kind"]), (&json!(4), &json!("blocking")));
     folder.run("verify m.cif").says("stiff=true");
-    folder.run("verify m.cif --engine explicit").exits(2).complains("initial");
+    folder.run("verify m.cif --engine explicit").exits(1).says("stiff=true");
+    folder.run("explore m.cif").exits(2).complains("initial states");
 }
 
 #[test]

@@ -3,9 +3,9 @@
 use super::ReadModel;
 use super::*;
 use crate::assembly::Form;
+use crate::engines::synthesis::{self, Problem};
 use crate::formats::{self, Library};
 use crate::model::{Limit, Role, Stage};
-use crate::synthesis::{self, Problem};
 use crate::unfold;
 
 #[track_caller]

@@ -7,7 +7,7 @@ use super::outcome::{Fault, Outcome, Subject};
 use super::pattern::Pattern;
 use super::scanner::Scanner;
 use super::scope::{Effort, Scope};
-use crate::closed_loop::{ClosedLoop, Lockstep};
+use crate::engines::closed_loop::{ClosedLoop, Lockstep};
 use crate::model::{Part, Side};
 
 /// The states of a product of components that are enumerated: at least so many beside an enumerated closed loop, and

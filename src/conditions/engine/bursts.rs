@@ -4,7 +4,7 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::EdgeRef;
 
-use crate::closed_loop::Lockstep;
+use crate::engines::closed_loop::Lockstep;
 use crate::model::{Automaton, Direction, EventId, Model, StateId};
 
 type Transition = (StateId, EventId, StateId);

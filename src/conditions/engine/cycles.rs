@@ -3,7 +3,7 @@
 use super::bursts::{Bursts, recurrent_events};
 use super::planner::{Goal, Plan, Planner};
 use super::{Cycles, Fault, Flaw, Outcome, Scope};
-use crate::closed_loop::ClosedLoop;
+use crate::engines::closed_loop::ClosedLoop;
 use crate::model::{Direction, EventId, StateId};
 
 /// Without the closed loop: how many events are tried, and how often each in a row.

@@ -14,7 +14,7 @@ use super::planner::{Goal, Plan, Planner};
 use super::scanner::Scanner;
 use super::suspects::{self, Suspect};
 use super::{Effort, Fault, Flaw, Outcome, Pattern, Scope};
-use crate::closed_loop::{ClosedLoop, Lockstep};
+use crate::engines::closed_loop::{ClosedLoop, Lockstep};
 use crate::model::{EventId, StateId};
 
 /// States of all parts for one suspect, at first and as a last resort.

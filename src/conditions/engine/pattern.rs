@@ -1,6 +1,6 @@
 //! The kinds of fault that a single state can show.
 
-use crate::closed_loop::Lockstep;
+use crate::engines::closed_loop::Lockstep;
 use crate::model::{Direction, EventId, Link, Model, SideAllows, StateId, Steps};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

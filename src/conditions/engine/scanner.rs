@@ -5,7 +5,7 @@ use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::{Fault, Flaw, Outcome, Pairs, Pattern};
-use crate::closed_loop::ClosedLoop;
+use crate::engines::closed_loop::ClosedLoop;
 use crate::model::{Direction, EventId, Link, StateId};
 use crate::search::Limits;
 
@@ -220,7 +220,7 @@ impl<'a> Scanner<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::closed_loop::Lockstep;
+    use crate::engines::closed_loop::Lockstep;
     use crate::model::LinkOptions;
 
     #[test]

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::pattern::World;
-use crate::closed_loop::{ClosedLoop, Lockstep};
+use crate::engines::closed_loop::{ClosedLoop, Lockstep};
 use crate::model::{Link, Model};
 use crate::search::Limits;
 

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use super::planner::Goal;
 use super::scanner::Scanner;
 use super::{Effort, Pairs, Pattern, Scope};
-use crate::closed_loop::{ClosedLoop, Lockstep};
+use crate::engines::closed_loop::{ClosedLoop, Lockstep};
 use crate::model::{EventId, Part, StateId};
 
 /// Per component. Past it the pattern can still be found, but not ruled out.

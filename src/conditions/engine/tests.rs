@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use super::pair_invariants::PairInvariants;
 use super::planner::{Goal, Plan, Planner};
-use crate::closed_loop::{Lockstep, Product};
+use crate::engines::closed_loop::{Lockstep, Product};
 use crate::search::Limits;
 use crate::testing::{random, seeds};
 

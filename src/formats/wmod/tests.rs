@@ -323,7 +323,7 @@ fn faulty_components_are_refused_with_their_line() {
         (automaton("PLANT", "A", "", "<SimpleNode Name='p'/>", &[]), "`p` is defined twice"),
         (automaton("OTHER", "A", "", "", &[]), "the component kind `OTHER`"),
         (plant("A", &[]).repeat(2), "`A` is defined twice"),
-        (variable("n", "(.. 0 1)", "1", ""), "initial state is nondeterministic"),
+        (variable("n", "(.. 0 1)", "1", ""), "initial states with `n=0` and with `n=1`"),
         (variable("n", "(.. 0 9999999999)", "1", ""), "more than 1000000 values"),
         (block("ForeachComponent", "i", "(.. 0 9223372036854775807)", ""), "more than 1000000 rounds"),
         (block("ForeachComponent", "i", "3", ""), "a range is needed"),

@@ -2,8 +2,8 @@
 
 use serde::Serialize;
 
-use crate::analysis::findings::{InLockstep, Neighbourhood, Run};
 use crate::model::Place;
+use crate::questions::findings::{InLockstep, Neighbourhood, Run};
 use crate::report::wording::sentence;
 
 /// How a finding stands, which sets its mark and its colour.

@@ -9,7 +9,7 @@ use layout::topo::layout::VisualGraph;
 use serde::Serialize;
 use unicode_width::UnicodeWidthStr;
 
-use crate::analysis::findings::{Edge, Neighbourhood};
+use crate::questions::findings::{Edge, Neighbourhood};
 use crate::report::text::clip;
 
 const MOST_EDGES: usize = 30;
@@ -174,7 +174,7 @@ impl RenderBackend for Graph {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::analysis::findings::Node;
+    use crate::questions::findings::Node;
 
     /// Parallel edges, self loops and cycles included.
     #[test]

@@ -2,8 +2,8 @@
 
 use serde::Serialize;
 
-use crate::analysis::findings::{Delivery, InLockstep, Position, Run};
 use crate::model::Side;
+use crate::questions::findings::{Delivery, InLockstep, Position, Run};
 use crate::report::text::{bare, name, quoted};
 use crate::report::wording::{count, number, witness};
 

@@ -6,8 +6,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Serialize;
 use serde_json::json;
 
-use crate::analysis::findings::{Position, Run};
 use crate::model::{Action, Side};
+use crate::questions::findings::{Position, Run};
 use crate::report::story::{Act, Scene, Story, sender, verb};
 use crate::report::text::{name, plain, short_place};
 

@@ -1,7 +1,7 @@
 //! A run as a Mermaid sequence diagram. Mermaid's arrows are level, so the buffers are a participant of their own.
 
-use crate::analysis::findings::Run;
 use crate::model::{Action, Side};
+use crate::questions::findings::Run;
 use crate::report::story::{Act, Scene, Story};
 use crate::report::text::{Span, bare, name, spans, wrap};
 use crate::report::wording::some_of;

@@ -1,9 +1,9 @@
 //! The report of `advise`.
 
 use super::{about, model_facts, sizes, verify, warn};
-use crate::analysis::VerifyOptions;
-use crate::analysis::findings::{Advice, Change, LinkRow, Recommendation, Standing};
 use crate::model::Method;
+use crate::questions::VerifyOptions;
+use crate::questions::findings::{Advice, Change, LinkRow, Recommendation, Standing};
 use crate::report::Context;
 use crate::report::document::{Block, Cell, Document, Edition, Emphasis, Fact, Finding, Headline, Item, List, Tone};
 use crate::report::text::short_place;

@@ -1,8 +1,8 @@
 //! The report of `check`.
 
 use super::{about, after, conditions, model_facts, sizes, warn};
-use crate::analysis::findings::{Basis, Checked, Safety, SearchOutcome, Standing, Verdict, Violation};
 use crate::model::{Buffer, Require};
+use crate::questions::findings::{Basis, Checked, Safety, SearchOutcome, Standing, Verdict, Violation};
 use crate::report::document::{Block, Document, Edition, Fact, Finding, Headline, Highlight, Level, TestStatus, Tone};
 use crate::report::text::{quoted, short_place};
 use crate::report::wording::{self, verdict};

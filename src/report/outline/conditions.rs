@@ -3,9 +3,9 @@
 use std::collections::BTreeSet;
 
 use super::after;
-use crate::analysis::findings::{Checked, ConditionResult, Verdict};
 use crate::conditions::Condition;
 use crate::model::Method;
+use crate::questions::findings::{Checked, ConditionResult, Verdict};
 use crate::report::document::{Criteria, Criterion, Finding, Level, Prominence, TestStatus, Tone};
 use crate::report::text::{from_markdown, quoted, short_place};
 use crate::report::wording::{self, conditions, verdict};

@@ -3,8 +3,8 @@
 use serde_json::{Map, json};
 
 use super::{check, verify};
-use crate::analysis::findings::Checked;
 use crate::model::Place;
+use crate::questions::findings::Checked;
 use crate::report::corpus::{CorpusResult, ModelResult, SnapshotStatus};
 use crate::report::document::{
     Block, Cell, Document, Edition, Emphasis, Finding, Headline, Item, Level, List, Overview, OverviewRow, Part,

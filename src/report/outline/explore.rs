@@ -1,7 +1,7 @@
 //! The report of `explore`.
 
-use crate::analysis::findings::Exploration;
 use crate::model::{Buffer, Stage, Stop};
+use crate::questions::findings::Exploration;
 use crate::report::document::{Block, Cell, Document, Emphasis, Tone};
 use crate::report::wording::{self, count};
 

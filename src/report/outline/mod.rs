@@ -15,8 +15,8 @@ pub mod verify;
 use super::document::{Block, Document, Fact, Finding, Level, Tone};
 use super::text::{name, short_place};
 use super::{shell, wording};
-use crate::analysis::findings::ModelSummary;
 use crate::model::{Controller, Side, Warning};
+use crate::questions::findings::ModelSummary;
 
 /// An empty document about one model, analysed with these options.
 fn about<'a>(command: &'static str, model: &'a ModelSummary, args: &[String]) -> Document<'a> {

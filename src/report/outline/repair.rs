@@ -2,9 +2,9 @@
 
 use super::verify::{self, offer};
 use super::{about, model_facts, warn};
-use crate::analysis::Engine;
-use crate::analysis::findings::{Repair, RepairOutcome, SafeLink, Written};
 use crate::model::{Direction, args};
+use crate::questions::Engine;
+use crate::questions::findings::{Repair, RepairOutcome, SafeLink, Written};
 use crate::report::Context;
 use crate::report::document::{Block, Document, Edition, Fact, Finding, Headline, Item, List, Tone};
 use crate::report::text::{bare, command, quoted};

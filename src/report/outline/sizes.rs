@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use crate::analysis::findings::{BufferSize, SizeKind};
+use crate::questions::findings::{BufferSize, SizeKind};
 use crate::report::document::{Emphasis, Fact, Tone};
 use crate::report::wording::{count, number, some_of, trace};
 

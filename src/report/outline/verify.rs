@@ -1,11 +1,11 @@
 //! The report of `verify`.
 
 use super::{about, model_facts, warn};
-use crate::analysis::findings::{
+use crate::model::args;
+use crate::questions::findings::{
     RequirementStanding, RequirementStatus, SafeLink, Safety, SafetyFault, SearchedLoop, Verification,
 };
-use crate::analysis::{RepairOptions, VerifyOptions};
-use crate::model::args;
+use crate::questions::{RepairOptions, VerifyOptions};
 use crate::report::document::{
     Alert, Block, Checklist, Document, Edition, Entry, Fact, Finding, Headline, Item, Level, List, Prominence,
     TestStatus, Tone,

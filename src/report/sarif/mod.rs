@@ -10,8 +10,8 @@ use serde_json::{Map, Value, json};
 use super::document::{Document, Finding, Level};
 use super::story::{Act, Story};
 use super::{VERSION, text};
-use crate::analysis::findings::Run;
 use crate::model::Place;
+use crate::questions::findings::Run;
 
 const SCHEMA: &str = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
 const MOST_STEPS: usize = 60;

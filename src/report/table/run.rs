@@ -3,8 +3,8 @@
 use anstyle::Style;
 
 use super::page::{BOLD, Cell, DIM, PLAIN, Page, colour};
-use crate::analysis::findings::Run;
 use crate::model::Side;
+use crate::questions::findings::Run;
 use crate::report::document::Tone;
 use crate::report::story::{Act, Scene, Story, verb};
 use crate::report::text::{bare, clip, quoted};

@@ -3,8 +3,8 @@
 use indexmap::IndexMap;
 
 use super::grammar::{count, some_of};
-use crate::analysis::findings::{Cause, SafetyFault, Verification};
 use crate::model::{Action, Side};
+use crate::questions::findings::{Cause, SafetyFault, Verification};
 use crate::report::text::quoted;
 
 /// From so many broken requirements on, a report groups them.

@@ -2,9 +2,9 @@
 
 use super::grammar::names;
 use super::witness::position;
-use crate::analysis::findings::{Clash, ConditionResult, ConditionWitness, Defect};
 use crate::conditions::Condition;
 use crate::model::{Buffer, Controller, Direction};
+use crate::questions::findings::{Clash, ConditionResult, ConditionWitness, Defect};
 use crate::report::shell;
 use crate::report::text::{quoted, verbatim};
 

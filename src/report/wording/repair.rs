@@ -2,12 +2,12 @@
 
 use super::grammar::{capital, count, joined, names, number, trace};
 use super::safety;
-use crate::analysis::Engine;
-use crate::analysis::findings::{
+use crate::model::{Action, Buffer, Count, Layout, args};
+use crate::questions::Engine;
+use crate::questions::findings::{
     Blame, Blocker, BlockerKind, Cause, Parting, PartingKind, Removal, RemovalReason, Repair, RepairOutcome,
     RepairRemedy, Safety, SafetyFault, Wait,
 };
-use crate::model::{Action, Buffer, Count, Layout, args};
 use crate::report::text::{quoted, short_place};
 use crate::semantics::FaultKind;
 

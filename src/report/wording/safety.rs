@@ -3,12 +3,12 @@
 use super::grammar::{capital, count, joined, names, number, some_of};
 use super::setting::{link, start_proviso};
 use super::witness::position;
-use crate::analysis::Engine;
-use crate::analysis::findings::{
+use crate::model::{Action, Buffer, Controller, Layout, Limit, LinkOptions, Place, RequirementKind, Side, args};
+use crate::questions::Engine;
+use crate::questions::findings::{
     Cause, Proof, RequirementStatus, Run, SafeLink, Safety, SafetyFault, SafetySearch, SearchedLoop, SlowResponse,
     Verification,
 };
-use crate::model::{Action, Buffer, Controller, Layout, Limit, LinkOptions, Place, RequirementKind, Side, args};
 use crate::report::text::{bare, quoted, short_place};
 use crate::semantics::FaultKind;
 

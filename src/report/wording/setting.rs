@@ -1,11 +1,11 @@
 //! What was asked, and how far the searches went.
 
 use super::grammar::{count, names, number, trace};
-use crate::analysis::findings::{Checked, ModelSummary, SearchOutcome, SearchSummary, Standing, Technique, Verdict};
-use crate::analysis::{CheckOptions, Engine};
-use crate::buffered::ViolationKind;
+use crate::engines::buffered::ViolationKind;
 use crate::model::args::word as value;
 use crate::model::{Buffer, Controller, Layout, Limit, LinkOptions, Method, Origin, Require};
+use crate::questions::findings::{Checked, ModelSummary, SearchOutcome, SearchSummary, Standing, Technique, Verdict};
+use crate::questions::{CheckOptions, Engine};
 use crate::report::text::bare;
 
 const VALUES_LISTED: usize = 4;

@@ -4,12 +4,12 @@ use super::conditions::Setting;
 use super::grammar::{joined, sentence};
 use super::setting::start_proviso;
 use super::witness::harm;
-use crate::analysis::findings::{
+use crate::conditions::Condition;
+use crate::engines::buffered::ViolationKind;
+use crate::model::{Buffer, LinkOptions, Method, Require, Side, args};
+use crate::questions::findings::{
     Checked, OtherSide, Property, RequirementResult, Safety, SafetyNote, SearchOutcome, Standing, Technique, Verdict,
 };
-use crate::buffered::ViolationKind;
-use crate::conditions::Condition;
-use crate::model::{Buffer, LinkOptions, Method, Require, Side, args};
 use crate::report::shell;
 use crate::report::text::{quoted, verbatim};
 

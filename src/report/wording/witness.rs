@@ -1,9 +1,9 @@
 //! What is wrong at the end of a run.
 
 use super::grammar::{joined, names};
-use crate::analysis::findings::{HaltReason, InLockstep, Obstacle, Position, Violation};
-use crate::buffered::ViolationKind;
+use crate::engines::buffered::ViolationKind;
 use crate::model::{Action, Buffer};
+use crate::questions::findings::{HaltReason, InLockstep, Obstacle, Position, Violation};
 use crate::report::text::{quoted, verbatim};
 
 const EVENTS_LISTED: usize = 5;

@@ -5,8 +5,8 @@ use indexmap::IndexMap;
 use super::patterns::Scan;
 use crate::conditions::engine::outcome::{Fault, Flaw};
 use crate::conditions::engine::questions::Cycles;
+use crate::engines::symbolic::{Bdd, BooleanFunction, Bounded, Way, without};
 use crate::model::{Direction, EventId, Limit};
-use crate::symbolic::{Bdd, BooleanFunction, Bounded, Way, without};
 
 /// The initial states of one part that are tried one by one.
 const MOST_STARTS: usize = 256;

@@ -12,9 +12,9 @@ use super::outcome::{Fault, Outcome, Subject};
 use super::pattern::{Pairs, Pattern};
 use super::questions::{ConditionEngine, Cycles};
 use crate::conditions::Condition;
+use crate::engines::symbolic::{Bounded, Space, Spaces, Work};
 use crate::model::{Direction, EventId, Link, Side, Steps};
 use crate::semantics::Stepper;
-use crate::symbolic::{Bounded, Space, Spaces, Work};
 
 /// The steps for one condition, and for one of those about cycles, on which no guarantee rests.
 const STEPS: u64 = 100_000_000;

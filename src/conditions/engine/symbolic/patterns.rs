@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use crate::conditions::engine::outcome::{Fault, Flaw, Outcome};
 use crate::conditions::engine::pattern::{Pairs, Pattern};
+use crate::engines::symbolic::{Bdd, BooleanFunction, Bounded, Relation, Space, Transition, Way, Work, without};
 use crate::model::{Direction, EventId, Limit, Link, Model};
-use crate::symbolic::{Bdd, BooleanFunction, Bounded, Relation, Space, Transition, Way, Work, without};
 
 /// Of so many faults, the one with the shortest trace is shown.
 const COMPARED: usize = 12;
