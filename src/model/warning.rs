@@ -42,6 +42,7 @@ pub enum Doubt {
         plant: String,
         other: String,
     },
+    /// Only stored reports have it.
     FaultNotExcluded {
         component: String,
         state: String,

@@ -69,51 +69,42 @@ impl Bench {
         Ok(run)
     }
 
-    /// A baseline takes turns with it, so that both meet the same noise.
     fn measure(&self, runs: usize, arguments: &str) -> Result<Run> {
+        self.side_by_side(runs, self.folder(), &arguments.split(' ').collect::<Vec<_>>())
+    }
+
+    /// A baseline takes turns with it, so that both meet the same noise.
+    fn side_by_side(&self, runs: usize, folder: &Path, words: &[&str]) -> Result<Run> {
+        let arguments = words.join(" ");
         eprintln!("desync {arguments}");
-        let ours = || self.answer(Path::new(env!("CARGO_BIN_EXE_desync")), arguments);
+        let answer = |binary: &Path| self.answer_of(Command::new(binary).args(words).current_dir(folder));
+        let ours = || answer(Path::new(env!("CARGO_BIN_EXE_desync")));
         let Some(baseline) = &self.baseline else { return best_of(runs, ours) };
         let mut theirs = Vec::new();
         let ours = best_of(runs, || {
-            theirs.push(self.answer(baseline, arguments)?);
+            theirs.push(answer(baseline)?);
             ours()
         })?;
         let baseline = theirs.into_iter().reduce(Run::best).expect("there is at least one run");
-        self.comparisons.borrow_mut().push(Comparison {
-            arguments: arguments.to_owned(),
-            ours: ours.clone(),
-            baseline,
-        });
+        self.comparisons.borrow_mut().push(Comparison { arguments, ours: ours.clone(), baseline });
         Ok(ours)
     }
 
-    /// The best runs of `check` and of `verify`, started in `folder`. They take turns, so that both meet the same noise.
+    /// The best runs of `check` and of `verify`, started in `folder`.
     pub fn check_and_verify(&self, folder: &Path, arguments: &[&str]) -> Result<[Run; 2]> {
-        eprintln!("desync check and verify {}", arguments.join(" "));
-        let once = |name: &str| {
-            let mut command = Command::new(env!("CARGO_BIN_EXE_desync"));
-            command.arg(name).args(arguments).args(["--format", "json"]).current_dir(folder);
-            self.answer_of(&mut command)
-        };
-        let mut best = [once("check")?, once("verify")?];
-        for _ in 1..self.runs {
-            let [check, verify] = best;
-            best = [check.best(once("check")?), verify.best(once("verify")?)];
-        }
-        Ok(best)
+        Ok([self.in_folder(folder, "check", arguments)?, self.in_folder(folder, "verify", arguments)?])
     }
 
     /// The best run of one command with JSON output, started in `folder`.
-    pub fn in_folder(&self, folder: &Path, name: &str, arguments: &[String]) -> Result<Run> {
-        eprintln!("desync {name} {}", arguments.join(" "));
-        let mut command = Command::new(env!("CARGO_BIN_EXE_desync"));
-        command.arg(name).args(arguments).args(["--format", "json"]).current_dir(folder);
-        (1..self.runs).try_fold(self.answer_of(&mut command)?, |best, _| Ok(best.best(self.answer_of(&mut command)?)))
+    pub fn in_folder(&self, folder: &Path, name: &str, arguments: &[impl AsRef<str>]) -> Result<Run> {
+        let words = [name].into_iter().chain(arguments.iter().map(AsRef::as_ref)).chain(["--format", "json"]);
+        self.side_by_side(self.runs, folder, &words.collect::<Vec<_>>())
     }
 
-    fn answer(&self, binary: &Path, arguments: &str) -> Result<Run> {
-        self.answer_of(Command::new(binary).args(arguments.split(' ')))
+    /// One run of this build alone.
+    pub fn once(&self, words: &[&str]) -> Result<Run> {
+        eprintln!("desync {}", words.join(" "));
+        self.answer_of(Command::new(env!("CARGO_BIN_EXE_desync")).args(words).current_dir(self.folder()))
     }
 
     /// Exit statuses 0, 1 and 3 are answers; any other is an error.

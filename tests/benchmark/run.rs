@@ -2,6 +2,7 @@
 
 mod bench;
 mod diagrams;
+mod engines;
 mod explicit;
 mod factory;
 mod families;
@@ -41,6 +42,8 @@ enum Section {
     Repair,
     /// `synth` against ESCET, `verify` and `check`, on the industrial models of --field
     Large,
+    /// `--engine auto` against the faster engine, at the sizes where it changes from one to the other
+    Engines,
     /// OxiDD against another decision-diagram crate
     Diagrams,
 }
@@ -100,6 +103,7 @@ fn run(arguments: Arguments) -> Result<()> {
         Section::Verify => safety::against_check(&bench, arguments.field.as_deref()),
         Section::Repair => repair::against_verify(&bench, arguments.field.as_deref()),
         Section::Large => large::industrial(&bench, arguments.field.as_deref()),
+        Section::Engines => engines::auto_against_the_faster(&bench),
         Section::Diagrams => diagrams::crates(&bench),
     })?;
     bench.against_baseline();

@@ -15,6 +15,7 @@ mod factory;
 mod installing;
 mod limits;
 mod manual;
+mod meaning;
 mod models;
 mod options;
 mod pages;

@@ -1,0 +1,138 @@
+//! A model means the same to every engine, however its files are arranged.
+
+use std::fs;
+use std::path::Path;
+
+use serde_json::{Value, json};
+
+use crate::support::{Folder, ROOT, Run, command, list};
+
+const ENGINES: [&str; 3] = ["auto", "explicit", "symbolic"];
+
+/// Runs `desync` beside the models of `tests/cli/meaning`.
+fn run(line: &str) -> Run {
+    command(Path::new(ROOT).join("tests/cli/meaning"), &line.split(' ').collect::<Vec<_>>()).output().unwrap().into()
+}
+
+fn text(name: &str) -> String {
+    fs::read_to_string(format!("{ROOT}/tests/cli/meaning/{name}")).unwrap()
+}
+
+fn kinds(report: &Value) -> Vec<&str> {
+    list(&report["faults"]).iter().map(|fault| fault["kind"].as_str().unwrap()).collect()
+}
+
+/// The report of `verify` on each engine.
+fn reports(arguments: &str, status: i32) -> [Value; 3] {
+    ENGINES
+        .map(|engine| run(&format!("verify {arguments} --engine {engine} --format json")).exits(status).valid("verify"))
+}
+
+#[test]
+fn a_guard_that_divides_by_zero_is_bad_input_for_every_engine() {
+    for engine in ENGINES {
+        for command in ["verify", "check", "repair"] {
+            run(&format!("{command} divide-by-zero.cif --engine {engine}")).exits(2).complains("divides by zero");
+        }
+    }
+}
+
+#[test]
+fn an_invariant_of_the_plant_settles_a_choice() {
+    reports("two-targets.cif", 0).iter().for_each(|report| assert_eq!(report["closed_loop"]["states"], 2));
+}
+
+#[test]
+fn several_starts_switch_no_technique_off() {
+    for report in reports("stale-two-starts.cif", 1) {
+        assert_eq!((kinds(&report)[0], list(&report["faults"][0]["initial"]).len()), ("stale", 1));
+    }
+    reports("starts-safe.cif", 0);
+}
+
+#[test]
+fn a_large_independent_part_switches_no_technique_off() {
+    let report = run("verify stale-beside-toggles.cif --format json").exits(1).valid("verify");
+    assert_eq!(kinds(&report)[0], "stale");
+    // The small part needs exploration, and the large one the conditions.
+    let folder = Folder::new();
+    folder.write("m.cif", text("starts-safe.cif") + &text("engine-cliff.cif"));
+    let report = folder.run("verify m.cif --max-states 2000 --format json").exits(0).valid("verify");
+    assert_eq!(report["proof"], "parts");
+}
+
+#[test]
+fn the_diagrams_decide_what_listing_leaves_open() {
+    run("verify engine-cliff.cif").exits(0);
+}
+
+#[test]
+fn a_primed_name_frees_its_variable_even_where_constants_decide_the_guard() {
+    for report in reports("prime-folded.wmod", 1) {
+        assert_eq!(report["faults"][0]["requirement"], "dry_floor");
+    }
+    run("verify prime-folded.wmod").says("filled/spilt=1");
+}
+
+#[test]
+fn each_outcome_of_a_response_is_a_response() {
+    let size = &run("check two-outcomes.wmod --format json").exits(1).valid("check")["closed_loop"];
+    assert_eq!((&size["states"], &size["transitions"]), (&json!(3), &json!(4)));
+    reports("nd-late-response.cif", 1).iter().for_each(|report| assert_eq!(kinds(report)[0], "blocking"));
+    reports("--plant nd-plant.cif --supervisor nd-supervisor.cif --channels direction", 0);
+    run("verify nd-supervisor.cif --deploy nd-supervisor.cif --channels direction").exits(0);
+}
+
+#[test]
+fn requirements_and_supervisors_read_the_real_plant() {
+    for files in ["--plant die-plant.cif --supervisor die-controlled.cif", "die-plant.cif die-controlled.cif"] {
+        reports(files, 0).iter().for_each(|report| assert_eq!(report["closed_loop"]["states"], 3));
+    }
+    // The real tool wears, and the supervisor sees it and has it fixed. With its own copy it would see no wear.
+    for files in ["--plant worn-plant.cif --supervisor worn-controlled.cif", "worn-plant.cif worn-controlled.cif"] {
+        for engine in ENGINES {
+            let report = run(&format!("verify {files} --engine {engine} --format json")).valid("verify");
+            assert_eq!(report["closed_loop"]["states"], 3, "{files}");
+        }
+    }
+}
+
+#[test]
+fn a_name_that_the_real_plant_lacks_is_bad_input() {
+    let folder = Folder::new();
+    folder.write("controlled.cif", text("worn-controlled.cif"));
+    folder.write("plant.cif", text("worn-plant.cif").replace("worn", "blunt"));
+    let refused = folder.run("verify --plant plant.cif --supervisor controlled.cif").exits(2);
+    refused.complains("uses `M.worn`, which the real plant does not have").complains("controlled.cif:");
+
+    folder.write("controlled.cif", text("worn-controlled.cif").replace("edge fix when M.worn", "edge fix when M.Busy"));
+    folder.write("plant.cif", text("worn-plant.cif").replace("Busy", "Working"));
+    folder.run("verify --plant plant.cif --supervisor controlled.cif").exits(2).complains("uses `M.Busy`");
+}
+
+#[test]
+fn a_supervisor_that_overflows_is_not_safe() {
+    reports("supervisor-overflow-command.cif --controller as-given", 1);
+    for report in reports("supervisor-overflow-command.cif --controller as-given --allow stale", 1) {
+        let fault = list(&report["faults"]).iter().find(|fault| fault["kind"] == "blocking").unwrap();
+        assert_eq!(fault["positions"][0]["state"], "a value out of range or undefined");
+    }
+}
+
+#[test]
+fn a_start_that_is_ruled_out_is_stated_and_never_rewritten() {
+    for report in reports("start-unread.cif", 0) {
+        assert_eq!(report["model"]["start_ruled_out"], json!(["M.guarded=false"]));
+    }
+    let written = run("synth hot-model.cif --to cif").exits(0).prints("hot in any").stdout;
+    let folder = Folder::new();
+    let report = folder.write("m.cif", written).run("verify m.cif --format json").exits(0).valid("verify");
+    assert_eq!(report["model"]["start_ruled_out"], json!(["Heater.hot=true"]));
+}
+
+#[test]
+fn a_requirement_that_always_holds_is_still_a_requirement() {
+    for report in reports("phantom-requirement.cif --channels direction", 0) {
+        assert_eq!(list(&report["requirements"]).iter().map(|it| &it["name"]).collect::<Vec<_>>(), ["mine"]);
+    }
+}
