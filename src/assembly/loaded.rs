@@ -46,6 +46,8 @@ pub struct Loaded {
     max_states: Option<usize>,
     /// The diagrams cost less than listing would.
     prefers_diagrams: bool,
+    /// The states that listing its closed loop would visit, if the diagrams have counted them.
+    explored: Option<usize>,
     /// How to load it for `verify` and `repair`, where it lacks events that bear on safety.
     for_safety: Option<Box<(Source, Form)>>,
 }
@@ -133,10 +135,15 @@ impl Source {
                 Form::Automata => matches!(system.starts, Starts::Several(..)),
                 Form::Diagrams => true,
             };
-            let has_guards = system.supervisor.is_some() && (prefers_diagrams || needs_guards);
+            let has_guards = system.supervisor.is_some()
+                && (needs_guards || explored.is_some_and(|it| it > limits.max_states.unwrap_or(LISTED_STATES)));
             let supervision = if has_guards { Supervision::AsGuards } else { Supervision::Synthesised };
-            let mut loaded =
-                Loaded { prefers_diagrams, max_states: self.request.max_states, ..Loaded::new(system, supervision) };
+            let mut loaded = Loaded {
+                prefers_diagrams,
+                explored,
+                max_states: self.request.max_states,
+                ..Loaded::new(system, supervision)
+            };
             match (!prefers_diagrams).then(|| loaded.automata(limits).map(drop)) {
                 // The model is sound, and only its size stands in the way.
                 Some(Err(error))
@@ -157,9 +164,9 @@ impl Source {
 }
 
 impl InputError {
-    /// Whether listing gave up, where diagrams may not.
+    /// Whether one engine gave up, where another may not.
     pub(crate) fn is_about_size(&self) -> bool {
-        self.is_unlistable || matches!(self.limit, Some(Limit::States | Limit::Memory))
+        self.is_beyond_engine || matches!(self.limit, Some(Limit::States | Limit::Memory))
     }
 }
 
@@ -172,7 +179,15 @@ impl From<Model> for Loaded {
 impl Loaded {
     fn new(system: System, supervision: Supervision) -> Self {
         let automata = OnceLock::new();
-        Self { system, automata, supervision, max_states: None, prefers_diagrams: false, for_safety: None }
+        Self {
+            system,
+            automata,
+            supervision,
+            max_states: None,
+            prefers_diagrams: false,
+            explored: None,
+            for_safety: None,
+        }
     }
 
     /// What was doubtful about its files.
@@ -200,6 +215,21 @@ impl Loaded {
 
     pub(crate) fn prefers_diagrams(&self) -> bool {
         self.prefers_diagrams
+    }
+
+    /// Whether its closed loop is known to have at most so many states, and can be listed.
+    pub(crate) fn lists_within(&self, states: usize, limits: &Limits) -> bool {
+        self.explored.is_some_and(|explored| explored <= states.min(limits.max_states.unwrap_or(states)))
+            && self.supervision == Supervision::Synthesised
+            && self.automata(limits).is_ok()
+    }
+
+    /// Whether diagrams of it are worth building where it has been listed.
+    pub(crate) fn suits_diagrams(&self) -> bool {
+        let Model { plant, supervisor, .. } =
+            if self.system.awaits_synthesis() { self.outline() } else { &self.system.outline };
+        let tables = plant.components().iter().chain(supervisor.components());
+        tables.map(|table| table.transition_count()).sum::<usize>() <= MANY_TRANSITIONS
     }
 
     pub(crate) fn has_several_starts(&self) -> bool {

@@ -240,9 +240,9 @@ pub fn no_supervisor(system: &System, problem: &Problem, part: usize) -> Result<
         if !work.meets(&forced, &refused)? {
             continue;
         }
-        let doomed = work.closure(&refused, &joint.relations(&responses), Way::Backward, &forced)?;
+        let leading_there = work.closure(&refused, &joint.relations(&responses), Way::Backward, &forced)?;
         let mut state = joint.start(&work)?;
-        work.pick(&own.initial, &doomed, &mut state)?;
+        work.pick(&own.initial, &leading_there, &mut state)?;
         let path = joint.path(&work, &mut state, &responses, &refused)?;
         let when = match &path.iter().map(|&event| model.name(event)).collect::<Vec<_>>()[..] {
             [] => "at the start".to_owned(),

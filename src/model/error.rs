@@ -20,8 +20,8 @@ pub struct InputError {
     pub limit: Option<Limit>,
     /// Where the word at fault starts in the decoded text of the file, if the reader knows.
     pub(crate) offset: Option<u32>,
-    /// The model is sound, but has no form as automata that are listed state by state from one start.
-    pub(crate) is_unlistable: bool,
+    /// The model is sound, but this engine cannot hold it: it is too large, or has several initial states.
+    pub(crate) is_beyond_engine: bool,
 }
 
 impl InputError {
@@ -33,7 +33,7 @@ impl InputError {
             warnings: Vec::new(),
             limit: None,
             offset: None,
-            is_unlistable: false,
+            is_beyond_engine: false,
         }
     }
 
@@ -48,8 +48,8 @@ impl InputError {
         Self { remedy: format!("{hint}did you mean `{}`? Otherwise, {}", brief(near), self.remedy), ..self }
     }
 
-    pub(crate) fn unlistable(self) -> Self {
-        Self { is_unlistable: true, ..self }
+    pub(crate) fn beyond_engine(self) -> Self {
+        Self { is_beyond_engine: true, ..self }
     }
 
     /// A stage that a limit ended before it had anything to show.

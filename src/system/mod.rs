@@ -163,7 +163,7 @@ impl System {
                 let remedy = "give it one initial state for this command; `check`, `verify` and `repair` take several";
                 let Variable { name, place, .. } = &self.network.variables[variable.0];
                 let stated = self.network.conditions.iter().find(|it| it.kind == Demand::Initial && it.name == *name);
-                Err(InputError::at(stated.map_or(place, |it| &it.place).clone(), message, remedy).unlistable())
+                Err(InputError::at(stated.map_or(place, |it| &it.place).clone(), message, remedy).beyond_engine())
             }
         }
     }

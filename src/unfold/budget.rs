@@ -63,7 +63,7 @@ impl Exhausted {
                 let message = format!(
                     "`{name}`, with the variables and locations that it reads, is too large to unfold into states"
                 );
-                InputError::at(place.clone(), message, remedy).unlistable()
+                InputError::at(place.clone(), message, remedy).beyond_engine()
             }
             Self::Limit(limit) => {
                 let error = InputError::stopped(Stop { limit, stage: Stage::Unfolding }, Some(place.clone()));

@@ -72,7 +72,7 @@ impl<'a> Planner<'a> {
     pub fn finish(mut self) -> Result<Vec<Piece>, InputError> {
         if let Some(piece) = self.pieces.get(caps::COMPONENTS) {
             let message = format!("the model falls into more than {} components", caps::COMPONENTS);
-            return Err(InputError::at(piece.place.clone(), message, "check a part of it").unlistable());
+            return Err(InputError::at(piece.place.clone(), message, "check a part of it").beyond_engine());
         }
         let mut uses = FxHashMap::default();
         for piece in &mut self.pieces {

@@ -1,4 +1,4 @@
-//! The states of a guarded system as decision diagrams: reachability, counting, paths and synthesis.
+//! The states of a system as decision diagrams: reachability, counting, paths and synthesis.
 
 mod diagrams;
 mod encoder;
@@ -47,7 +47,7 @@ pub fn with_diagrams<T: Send, E: Send + From<InputError>>(
     let bits: usize = system.network.variables.iter().map(|it| encoder::width(it.domain.size()) as usize).sum();
     if bits > caps::STATE_BITS {
         let message = format!("a state has {bits} bits, and the symbolic engine takes at most {}", caps::STATE_BITS);
-        return Err(InputError::at(system.place(), message, "check the model in parts").into());
+        return Err(InputError::at(system.place(), message, "check the model in parts").beyond_engine().into());
     }
     let pool = rayon::ThreadPoolBuilder::new().num_threads(rayon::current_num_threads());
     let pool = pool.stack_size(STACK_BYTES + STACK_BYTES_PER_BIT * bits).build();

@@ -97,8 +97,8 @@ impl Problem<'_> {
             let coreachable = work.closure(goal, &all, Way::Backward, &kept)?;
             met += 1;
             if coreachable != kept {
-                let doomed = work.closure(&without(&kept, &coreachable)?, &uncontrollable, Way::Backward, &kept)?;
-                (kept, is_whole) = (without(&kept, &doomed)?, false);
+                let losing = work.closure(&without(&kept, &coreachable)?, &uncontrollable, Way::Backward, &kept)?;
+                (kept, is_whole) = (without(&kept, &losing)?, false);
                 met = usize::from(kept == coreachable);
             }
         }

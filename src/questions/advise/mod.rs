@@ -132,8 +132,8 @@ fn try_link(synchronous: &Synchronous, asked: &CheckOptions, candidate: Candidat
             event: stall.event,
         }),
         refuted: decision.violation.is_some() || decision.stall.is_some(),
-        recommendation: recommend(synchronous, &screening, &options, &candidate, &decision)?,
-        changes: if candidate.kind == LinkKind::AsGiven { changes(&screening, &options)? } else { Vec::new() },
+        recommendation: recommend(synchronous, screening, &options, &candidate, &decision)?,
+        changes: if candidate.kind == LinkKind::AsGiven { changes(screening, &options)? } else { Vec::new() },
         candidate,
         methods,
     })

@@ -101,7 +101,7 @@ impl CheckEngine for Listed<'_> {
         let decision = match rank {
             Rank::Main => ladder.decide()?,
             Rank::Aside => ladder.aside(method, require).decide()?,
-            Rank::Brief => ladder.at_a_glance().aside(method, require).decide()?,
+            Rank::Brief => ladder.briefly().aside(method, require).decide()?,
         };
         let witness = decision.violation.as_ref().map(|found| self.told(method, found)).transpose()?;
         let stall = decision.stall.as_ref().filter(|_| witness.is_none() && rank == Rank::Main);

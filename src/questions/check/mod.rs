@@ -17,13 +17,15 @@ use super::choice_of_engine::FALLBACK_STEPS;
 use super::findings::{Checked, Verdict};
 use super::{CheckOptions, Engine, Failure};
 use crate::assembly::Loaded;
-use crate::model::InputError;
 use crate::search::{Limits, on_the_pool};
+
+/// Up to so many states, listing them costs `check` little more than the diagrams would, and tells more.
+const LISTED_FIRST: usize = 60_000;
 
 /// Decides whether `model` is desynchronisable, and gathers the evidence. This is `desync check`.
 pub fn check(model: &Loaded, options: &CheckOptions, limits: &Limits) -> Result<Checked, Failure> {
     let decide = |engine: &dyn CheckEngine| engine.decide(options.method, options.require, Rank::Main);
-    if options.engine.is_symbolic_for(model) {
+    if starts_on_diagrams(model, options, limits) {
         let report = |engine: &dyn CheckEngine| outcome::findings(engine, decide(engine)?, options, limits);
         return diagrams::with(&model.system(), u64::MAX, options, limits, report);
     }
@@ -31,7 +33,7 @@ pub fn check(model: &Loaded, options: &CheckOptions, limits: &Limits) -> Result<
         let decided = decide(listed)?;
         // On a closed loop that is enumerated, the diagrams could only repeat what was tried.
         let is_open = decided.decision.verdict() == Verdict::Undecided && listed.synchronous().closed_loop.is_none();
-        if is_open && options.engine == Engine::Auto && limits.monitor.stopped().is_none() {
+        if is_open && options.engine == Engine::Auto && model.suits_diagrams() && limits.monitor.stopped().is_none() {
             let alone = CheckOptions { engine: Engine::Symbolic, ..options.clone() };
             let if_decided = |engine: &dyn CheckEngine| {
                 let mut later = decide(engine)?;
@@ -41,7 +43,8 @@ pub fn check(model: &Loaded, options: &CheckOptions, limits: &Limits) -> Result<
             };
             match diagrams::with(&model.system(), FALLBACK_STEPS, &alone, limits, if_decided) {
                 Ok(Some(report)) => return Ok(report),
-                Ok(None) | Err(Failure::Input(InputError { limit: Some(_), .. })) => {}
+                Ok(None) => {}
+                Err(Failure::Input(error)) if error.is_about_size() || error.limit.is_some() => {}
                 Err(failure) => return Err(failure),
             }
         }
@@ -65,10 +68,15 @@ pub fn standing(
         let mut reached = traces.decision.searches.iter().filter_map(|search| search.limit).chain(before);
         Ok((standing, limits.monitor.stopped().or(reached.find(|&limit| limit == Limit::Memory))))
     };
-    match options.engine.is_symbolic_for(model) {
+    match starts_on_diagrams(model, options, limits) {
         true => diagrams::with(&model.system(), u64::MAX, options, limits, |engine| ask(engine, None)),
         false => on_automata(model, options, limits, |listed| ask(listed, listed.synchronous().limit)),
     }
+}
+
+fn starts_on_diagrams(model: &Loaded, options: &CheckOptions, limits: &Limits) -> bool {
+    options.engine.is_symbolic_for(model)
+        && !(options.engine == Engine::Auto && model.lists_within(LISTED_FIRST, limits))
 }
 
 fn on_automata<T: Send>(

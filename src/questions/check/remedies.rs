@@ -61,7 +61,7 @@ fn works(synchronous: &Synchronous, options: &CheckOptions) -> Result<bool, Fail
     // The new options may clash with the user's own.
     let Ok(link) = Link::new(synchronous.model, &options.link) else { return Ok(false) };
     let screening = Screening::new(synchronous, &link, options);
-    Ok(Ladder::new(&screening, options).at_a_glance().aside(options.method, options.require).decide()?.works())
+    Ok(Ladder::new(&screening, options).briefly().aside(options.method, options.require).decide()?.works())
 }
 
 impl Change {

@@ -5,7 +5,7 @@ pub const STATES: usize = 3_000_000;
 /// The same for a side question.
 pub const SIDE_STATES: usize = 200_000;
 /// At a glance, a side question gets so many states per transition of the closed loop: small models answer at once.
-pub const GLANCE_STATES: usize = 100;
+pub const BRIEF_STATES: usize = 100;
 
 /// A piece of a large plant gets at least so many per state, so that the share of each part can list it.
 pub const PIECE_STATES: usize = 300;

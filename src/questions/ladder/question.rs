@@ -1,7 +1,7 @@
 //! One question to the ladder, and how much it may spend.
 
 use super::budgets::{
-    CONFIRMING_STATES, FEWEST_CONFIRMING_STATES, GLANCE_STATES, PIECE_STATES, SIDE_STATES, STATES, Scale, Share,
+    BRIEF_STATES, CONFIRMING_STATES, FEWEST_CONFIRMING_STATES, PIECE_STATES, SIDE_STATES, STATES, Scale, Share,
 };
 use crate::conditions::Condition;
 use crate::engines::buffered::{Comparison, Reduction};
@@ -34,9 +34,9 @@ impl<'a> Ladder<'a> {
         Self { screening, options, method, require, rank: Rank::Main, side_states: SIDE_STATES }
     }
 
-    pub fn at_a_glance(self) -> Self {
+    pub fn briefly(self) -> Self {
         let transitions = self.screening.scope.closed_loop.map_or(SIDE_STATES, |closed| closed.transition_count());
-        Self { side_states: (GLANCE_STATES * transitions.max(20)).min(SIDE_STATES), ..self }
+        Self { side_states: (BRIEF_STATES * transitions.max(20)).min(SIDE_STATES), ..self }
     }
 
     /// For a side question about one piece of a plant, on which the verdict about the whole depends.

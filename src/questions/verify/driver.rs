@@ -114,7 +114,7 @@ impl<'a> Driver<'a> {
         if !is_wanted || self.divisible.is_none() {
             return Ok(Judgement::default());
         }
-        let parts = self.parts.get_or_init(|| Parts::new(judge, !self.prefers_diagrams));
+        let parts = self.parts.get_or_init(|| Parts::new(judge, is_decided, !self.prefers_diagrams));
         self.needs_parts.update(|needs| needs || !is_decided || parts.are_all_small());
         // Without the live events of the whole, those of one start may be too many.
         let mut found = parts.answer(&self.inquiry, question, is_decided)?;

@@ -1,6 +1,6 @@
 //! `verify`: whether the plant keeps its requirements and keeps running over the link, and what would make it so.
 //!
-//! This file sets up the engine that the model suits, and the other if that leaves the verdict open. `driver` puts the
+//! This file sets up the engine that the model suits, and asks the other where that is cheaper or the verdict stays open. `driver` puts the
 //! questions to them, and `outcome` makes the findings.
 
 mod diagrams;
@@ -29,6 +29,7 @@ use listed::Verifier;
 pub(super) use options::{covers, refuse_other_links, refuse_unseen_goal, slow_responses};
 use outcome::Setting;
 pub(super) use pieces::{Inquiry, allowed_in};
+use question::Question;
 pub(super) use question::{Aim, laid_out, one_queue_each_way};
 pub(super) use side_question::{note_on_automata, note_on_diagrams};
 
@@ -40,7 +41,7 @@ use super::options::{Engine, VerifyOptions};
 use super::screening::Synchronous;
 use crate::assembly::Loaded;
 use crate::engines::closed_loop::{ClosedLoop, Lockstep};
-use crate::model::{Deployed, Doubt, InputError, Link, Model, check_bound};
+use crate::model::{Deployed, Direction, Doubt, InputError, Link, Model, check_bound};
 use crate::search::{Limits, on_the_pool};
 use crate::semantics::Objective;
 use crate::system::System;
@@ -53,8 +54,7 @@ pub fn verify(model: &Loaded, options: &VerifyOptions, limits: &Limits) -> Resul
     let has_goal = refuse_unseen_goal(model.outline(), &options.allow).is_err();
     let is_deployed = model.outline().deployed.is_some();
     if options.engine.is_symbolic_for(model) || options.engine == Engine::Auto && has_goal && !is_deployed {
-        let found = on_diagrams(&model.system(), None, options, limits)?;
-        return Ok(found.expect("only a second engine has nothing to add"));
+        return on_diagrams(&model.system(), options, limits);
     }
     let automata = model.automata(limits)?;
     refuse_unseen_goal(automata, &options.allow)?;
@@ -65,38 +65,22 @@ pub fn verify(model: &Loaded, options: &VerifyOptions, limits: &Limits) -> Resul
     })
 }
 
-/// With `known`, the automata have had their turn. The diagrams then get a budget, and give findings only if they decide.
-fn on_diagrams(
-    system: &System,
-    known: Option<&Judgement>,
-    options: &VerifyOptions,
-    limits: &Limits,
-) -> Result<Option<Verification>, Failure> {
+fn on_diagrams(system: &System, options: &VerifyOptions, limits: &Limits) -> Result<Verification, Failure> {
     let model = &system.outline;
     if model.deployed.is_some() {
         return Err(InputError::new("the symbolic engine does not take --deploy", "leave out --engine").into());
     }
     let mut objective = Objective::new(model, None, &options.allow)?;
     let link = link_of(model, &objective, options)?;
-    with_spaces(system, if known.is_some() { FALLBACK_STEPS } else { u64::MAX }, limits, |spaces| {
+    with_spaces(system, u64::MAX, limits, |spaces| {
         if !spaces.can_move().map_err(|limit| stopped(system, limit))? {
             return Err(cannot_move(model).into());
         }
         let size = spaces.closed.size();
-        if known.is_some() && size.is_err() {
-            return Ok(None);
-        }
         objective.live = spaces.live_events().ok();
         let live_events = objective.live.as_ref().map(Vec::len);
         let judge = Judge::new(&spaces, &objective, limits).map_err(|limit| stopped(system, limit))?;
-        let driver = Driver::new(Whole::Diagrams(&judge), Some(model).filter(|_| known.is_none()), options);
-        let mut found = driver.judge(&link, Aim::Report)?;
-        if let Some(known) = known {
-            found.add_up(known.clone(), &objective)?;
-            if found.verdict(&objective) == Safety::Undecided {
-                return Ok(None);
-            }
-        }
+        let driver = Driver::new(Whole::Diagrams(&judge), Some(model), options);
         let setting = Setting {
             engine: Engine::Symbolic,
             closed_loop: size.ok().map(|size| LoopSize {
@@ -108,8 +92,27 @@ fn on_diagrams(
             warnings: model.warnings.clone(),
             system: Some(system),
         };
-        driver.findings(found, &link, setting, options).map(Some)
+        driver.findings(driver.judge(&link, Aim::Report)?, &link, setting, options)
     })
+}
+
+/// What the diagrams say, within a budget, about a loop that was listed.
+fn second_opinion(
+    loaded: &Loaded,
+    link: &Link,
+    options: &VerifyOptions,
+    limits: &Limits,
+) -> Result<Judgement, Failure> {
+    let system = loaded.system();
+    let objective = Objective::new(&system.outline, None, &options.allow)?;
+    let answer = with_spaces(&system, FALLBACK_STEPS, limits, |spaces| {
+        let judge = spaces.closed.explore().and_then(|()| Judge::new(&spaces, &objective, limits));
+        Ok(judge.map(|judge| judge.answer(Question { link, in_lockstep: false, aim: Aim::Report })).unwrap_or_default())
+    });
+    match answer {
+        Err(Failure::Input(error)) if error.is_about_size() || error.limit.is_some() => Ok(Judgement::default()),
+        answer => answer,
+    }
 }
 
 /// `own` is the model's closed loop, which gives the goals. `loaded` is what it was listed from.
@@ -135,9 +138,23 @@ pub(super) fn on_automata(
     let divisible = Some(model).filter(|model| model.deployed.is_some() == deployed.is_some());
     let driver = Driver::new(Whole::Listed(&verifier), divisible, options);
     let link = link_of(running.model, &objective, options)?;
-    let found = driver.judge(&link, Aim::Report)?;
-
     let loaded = loaded.filter(|_| deployed.is_none());
+    let mut second = loaded.filter(|loaded| options.engine == Engine::Auto && loaded.suits_diagrams());
+    let mut ask_diagrams =
+        || second.take().map_or_else(|| Ok(Judgement::default()), |it| second_opinion(it, &link, options, &own.limits));
+    let early = if verifier.would_search_long_for_stale(&link) { ask_diagrams()? } else { Judgement::default() };
+    let mut found = early.clone();
+    if found.verdict(&objective) != Safety::Safe {
+        found = driver.judge(&link, Aim::Report)?;
+        found.add_up(early, &objective)?;
+    }
+    // Where the lockstep faults are all known and commands keep their order, the diagrams could only repeat what was tried.
+    let is_open = found.verdict(&objective) == Safety::Undecided && !verifier.is_stopped();
+    let is_all_tried = verifier.is_enumerated() && link.keeps_order(Direction::Command);
+    if is_open && !(is_all_tried && verifier.lockstep()?.open(&objective).is_empty()) {
+        found.add_up(ask_diagrams()?, &objective)?;
+    }
+
     let live_events = objective.live.as_ref().map(Vec::len);
     let size = |closed: &ClosedLoop| LoopSize {
         states: closed.state_count().into(),
@@ -151,18 +168,6 @@ pub(super) fn on_automata(
         warnings: model.warnings.clone(),
         system: loaded.and_then(Loaded::whole_system),
     };
-    // On a loop whose lockstep faults are all known, the diagrams could only repeat what was tried.
-    let is_open = found.verdict(&objective) == Safety::Undecided && !verifier.is_stopped();
-    if is_open
-        && let Some(loaded) = loaded.filter(|_| options.engine == Engine::Auto)
-        && !(verifier.is_enumerated() && verifier.lockstep()?.open(&objective).is_empty())
-    {
-        match on_diagrams(&loaded.system(), Some(&found), options, &own.limits) {
-            Ok(Some(decided)) => return Ok(Verification { model: setting.model, ..decided }),
-            Ok(None) | Err(Failure::Input(InputError { limit: Some(_), .. })) => {}
-            Err(failure) => return Err(failure),
-        }
-    }
     let mut findings = driver.findings(found, &link, setting, options)?;
     findings.warnings.extend((!running.lockstep.can_move()).then(|| Doubt::DeployedLoopCannotMove.anywhere()));
     Ok(findings)

@@ -19,6 +19,8 @@ use crate::system::{Group, System, Valuation};
 
 /// A part with more initial states is searched for faults from so many, and proves nothing.
 const MOST_STARTS: usize = 256;
+/// Once a fault is known, only a part with at most so many states is searched for more.
+const WORTH_A_LOOK: usize = 100;
 
 /// Some groups of a system.
 struct Selection {
@@ -43,8 +45,9 @@ pub struct Parts<'a> {
 }
 
 impl<'a> Parts<'a> {
-    pub fn new(judge: &'a Judge<'a>, lists_large: bool) -> Self {
-        let (closed, most) = (&judge.spaces.closed, LISTED_FIRST.min(judge.limits.max_states.unwrap_or(usize::MAX)));
+    pub fn new(judge: &'a Judge<'a>, is_decided: bool, lists_large: bool) -> Self {
+        let small = if is_decided { WORTH_A_LOOK } else { LISTED_FIRST };
+        let (closed, most) = (&judge.spaces.closed, small.min(judge.limits.max_states.unwrap_or(usize::MAX)));
         let sized = judge.spaces.system.groups().into_iter().map(|group| {
             let parts = group.variables.iter().filter_map(|&variable| closed.part_of_variable(variable)).collect();
             (closed.count_in(&parts).ok().and_then(|count| count.small()), group)
@@ -68,7 +71,8 @@ impl<'a> Parts<'a> {
     /// With `is_decided`, only the small parts are looked at, for more faults.
     pub fn answer(&self, inquiry: &Inquiry, question: Question, is_decided: bool) -> Result<Judgement, Failure> {
         let mut sum = Sum::new(question, self.judge.objective);
-        self.add_listed(&self.small, inquiry, question, &mut sum)?;
+        let aim = if is_decided && question.aim == Aim::Report { Aim::Aside } else { question.aim };
+        self.add_listed(&self.small, inquiry, Question { aim, ..question }, &mut sum)?;
         if self.are_all_small() {
             return Ok(sum.total());
         }

@@ -61,7 +61,7 @@ impl Inquiry<'_> {
         let (link, allow) = (&piece.link(whole.link), allowed_in(&piece.model, self.allow));
         let goals = self.goals.map(|goals| goals.iter().filter_map(|&it| piece.own_number(it)).collect::<Vec<_>>());
         // With a fault in hand, a long search would only make the list longer.
-        let aim = if sum.has_faults() { Aim::Glance } else { whole.aim };
+        let aim = if sum.has_faults() { Aim::Aside } else { whole.aim };
         self.judge(&piece.model, &allow, goals.as_deref(), Question { link, aim, ..whole }, |found, objective| {
             sum.add(&piece.events, link, Share { found, objective, numbers: Some(&piece.events), start });
         })

@@ -19,7 +19,7 @@ pub enum Aim {
     /// The same for a simpler link, to tell the causes of the faults apart.
     Causes,
     /// The same, as a side question.
-    Glance,
+    Aside,
     /// Whether it is safe.
     Trial,
 }
@@ -27,7 +27,7 @@ pub enum Aim {
 impl Aim {
     pub fn extent(self) -> Extent {
         match self {
-            Self::Report | Self::Causes | Self::Glance => Extent::AllFaults,
+            Self::Report | Self::Causes | Self::Aside => Extent::AllFaults,
             Self::Trial => Extent::FirstFault,
         }
     }

@@ -23,7 +23,7 @@ pub fn note_on_automata(
 ) -> Result<SafetyNote, Failure> {
     note(synchronous.model, |mut objective| {
         objective.live = synchronous.live_events();
-        let mut verifier = Verifier::new(synchronous, &objective, options.max_bound, Aim::Glance);
+        let mut verifier = Verifier::new(synchronous, &objective, options.max_bound, Aim::Aside);
         verifier.screened = Some((screening.scope.link, &screening.outcomes));
         let mut found = ask(Whole::Listed(&verifier), options)?;
         let subject = verifier.subject(screening.scope.link, Pace::Lockstep);
@@ -70,10 +70,10 @@ fn ask(engine: Whole, asked: &CheckOptions) -> Result<Judgement, Failure> {
     let link = driver.link(&if is_covered { asked.link.clone() } else { one_queue_each_way() }, &[])?;
     let mut found = Judgement::default();
     if is_covered {
-        found = driver.judge(&link, Aim::Glance)?;
+        found = driver.judge(&link, Aim::Aside)?;
     } else {
         // Every link has the runs of lockstep.
-        let lockstep = driver.lockstep(Aim::Glance)?;
+        let lockstep = driver.lockstep(Aim::Aside)?;
         lockstep.faults.keys().filter(|id| id.kind() == FaultKind::Broken).for_each(|&id| found.adopt(&lockstep, id));
     }
     // The searches of listed automata replay their own faults.

@@ -250,7 +250,7 @@ fn mutate(sample: &str) {
         }
         match read_files(&[("model.cif", &mutant.join(" "))]) {
             Ok(_) => accepted += 1,
-            Err(error) if error.is_unlistable => accepted += 1,
+            Err(error) if error.is_beyond_engine => accepted += 1,
             Err(error) => assert!(error.place.is_some() && !error.remedy.is_empty(), "{error}"),
         }
     }

@@ -15,7 +15,7 @@ impl Judge<'_> {
     pub fn answer(&self, question: Question) -> Judgement {
         match question.in_lockstep {
             true => self.lockstep(question.link).clone(),
-            false => self.judge(question.link, matches!(question.aim, Aim::Report | Aim::Glance)),
+            false => self.judge(question.link, matches!(question.aim, Aim::Report | Aim::Aside)),
         }
     }
 

@@ -20,8 +20,8 @@ const STATES: usize = 3_000_000;
 const FURTHER_STATES: usize = 150_000;
 /// For each of the many links that are tried as remedies.
 const TRIAL_STATES: usize = 100_000;
-/// At a glance, a search gets so many states per transition of the closed loop, up to those of a trial.
-const GLANCE_STATES: usize = 100;
+/// For a side question, a search gets so many states per transition of the closed loop, up to those of a trial.
+const BRIEF_STATES: usize = 100;
 /// A loop that is too large to enumerate will not be explored in full anyway, and gets one in so many states.
 const TOO_LARGE_SHARE: usize = 150;
 
@@ -94,14 +94,14 @@ impl<'a> Verifier<'a> {
         let share = |states: usize| {
             limits.at_most(states.saturating_mul(limits.max_states.map_or(1, |most| most.div_ceil(STATES))) / one_in)
         };
-        match if self.aim == Aim::Glance { Aim::Glance } else { aim } {
+        match if self.aim == Aim::Aside { Aim::Aside } else { aim } {
             Aim::Report | Aim::Causes if !known.faults.is_empty() => share(FURTHER_STATES),
             Aim::Report | Aim::Causes if closed_loop.is_some() => limits.budget(STATES),
             Aim::Report | Aim::Causes => share(STATES),
             Aim::Trial => share(TRIAL_STATES),
-            Aim::Glance => {
+            Aim::Aside => {
                 let transitions = closed_loop.as_ref().map_or(TRIAL_STATES, |closed| closed.transition_count());
-                share((GLANCE_STATES * transitions.max(20)).min(TRIAL_STATES))
+                share((BRIEF_STATES * transitions.max(20)).min(TRIAL_STATES))
             }
         }
     }
@@ -138,7 +138,7 @@ impl<'a> Verifier<'a> {
         }
         if let Some((screened, outcomes)) = self.screened
             && (screened == link || slow == Some(&[]))
-            && (self.aim == Aim::Glance || outcomes.holds(condition).is_some())
+            && (self.aim == Aim::Aside || outcomes.holds(condition).is_some())
         {
             return outcomes.of(condition).clone();
         }
@@ -159,6 +159,6 @@ impl<'a> Verifier<'a> {
     }
 
     pub fn effort(&self) -> Effort {
-        if self.aim == Aim::Glance { Effort::Quick } else { Effort::Full }
+        if self.aim == Aim::Aside { Effort::Quick } else { Effort::Full }
     }
 }
