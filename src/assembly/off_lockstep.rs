@@ -36,6 +36,9 @@ impl<'a> Gaps<'a> {
             let mut own = parties.iter().filter(|party| !party.follows && system.seats[party.machine.0] == seat);
             let mut is_undefined =
                 own.clone().any(|party| party.may_choose) && encoder.transition(view, event)?.ambiguous.satisfiable();
+            if view.invariants_at(event).any(|clause| system.network.exprs.has_arithmetic(clause.predicate)) {
+                is_undefined |= encoder.transition(view, event)?.unjudged.satisfiable();
+            }
             while let Some(party) = own.find(|party| party.may_fail && !is_undefined) {
                 is_undefined = encoder.failing(party)?.satisfiable();
             }
@@ -77,8 +80,13 @@ impl<'a> Gaps<'a> {
         for (&event, parties) in &space.view.events {
             let transition = space.transition(event);
             let undefined = transition.faulty.or(&transition.ambiguous)?;
-            for party in parties.iter().filter(|it| !it.follows && self.system.seats[it.machine.0] == self.seat) {
-                let states = self.failing(space, party, event)?;
+            let own = || parties.iter().filter(|it| !it.follows && self.system.seats[it.machine.0] == self.seat);
+            let blamed_for_invariants = own().min_by_key(|party| party.writes.is_empty()).map(|party| party.machine);
+            for party in own() {
+                let mut states = self.failing(space, party, event)?;
+                if blamed_for_invariants == Some(party.machine) {
+                    states = states.or(&transition.unjudged)?;
+                }
                 if states.satisfiable() {
                     let (is_reached, events) = suspects.entry(party.machine).or_default();
                     let reaches =

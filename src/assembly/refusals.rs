@@ -180,6 +180,10 @@ fn worded(network: &Network, undefined: &Undefined, story: &str) -> (String, &'s
             let message = format!("`{name}` is nondeterministic: {story} leads to both `{one}` and `{other}`");
             (message, "give the alternatives different events, or guards that exclude each other")
         }
+        Cause::Invariant => {
+            let message = format!("an invariant divides by zero or overflows: {story} leads `{name}` to where it does");
+            (message, "guard the edge, or test the divisor in the same invariant")
+        }
         Cause::Arithmetic => (format!("`{name}` divides by zero or overflows: {story} does so"), "guard the edge"),
     }
 }

@@ -8,7 +8,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 
 use super::request::ModelFiles;
-use crate::design::{Design, Item, caps};
+use crate::design::{Design, Item, Machine, caps};
 use crate::formats::{self, Format, Library, Source};
 use crate::model::{Doubt, InputError, Role, Warning};
 
@@ -54,24 +54,46 @@ fn without_repeats(mut files: Vec<Read>) -> Vec<Read> {
     files
 }
 
-/// A file with a supervisor or a specification gives up each automaton of the plant that another file has too: under the
-/// same name, if that file holds only a plant, and else from the same place.
+/// A file gives up each automaton of the plant that another file has too: under the same name, if that file is closer to
+/// the plant, and else from the same place. The closest holds only a plant, and the farthest has a supervisor.
 fn drop_copies(files: &mut [Read], warnings: &mut Vec<Warning>) {
     let is_plant = |item: &Item| item.role == Some(Role::Plant);
-    let (plants, others): (Vec<_>, Vec<_>) = files.iter_mut().partition(|file| file.taken.iter().all(is_plant));
-    let real: FxHashSet<&str> = plants.iter().flat_map(|file| &file.taken).map(|item| &*item.name).collect();
+    let distance =
+        |file: &&mut Read| (roles_of(&file.taken).contains(&Role::Supervisor), !file.taken.iter().all(is_plant));
     let identity = |item: &Item| (item.name.clone(), item.place.clone());
-    let mut seen: FxHashSet<_> = plants.iter().flat_map(|file| &file.taken).map(identity).collect();
-    for file in others {
-        let is_copy =
-            |item: &mut Item| is_plant(item) && (real.contains(&*item.name) || seen.contains(&identity(item)));
-        let copies: Vec<Item> = file.taken.extract_if(.., is_copy).collect();
-        let names: FxHashSet<&str> = copies.iter().map(|item| &*item.name).collect();
-        file.design.listings.retain(|it| it.role != Some(Role::Plant) || !names.contains(it.body.name()));
-        let (taken, written_again) = (roles_of(&file.taken), copies.iter().filter(|it| !seen.contains(&identity(it))));
-        warnings.extend(about(written_again, |automata| Doubt::AutomataLeftOut { taken, automata }));
-        seen.extend(file.taken.iter().filter(|item| is_plant(item)).map(identity));
+    let mut closest_first: Vec<&mut Read> = files.iter_mut().collect();
+    closest_first.sort_by_key(distance);
+    let (mut real, mut seen) = (FxHashSet::<String>::default(), FxHashSet::default());
+    for equally_far in closest_first.chunk_by_mut(|one, other| distance(one) == distance(other)) {
+        for file in equally_far.iter_mut() {
+            let is_only_plant = file.taken.iter().all(is_plant);
+            let is_copy = |item: &mut Item| {
+                is_plant(item) && !is_only_plant && (real.contains(&item.name) || seen.contains(&identity(item)))
+            };
+            let mut copies: Vec<Item> = file.taken.extract_if(.., is_copy).collect();
+            let is_written_again = |item: &&Item| !seen.contains(&identity(item));
+            if copies.iter().any(|item| is_written_again(&item)) && only_restricts_the_plant(file) {
+                copies.extend(file.taken.extract_if(.., |item| is_plant(item)));
+            }
+            let names: FxHashSet<&str> = copies.iter().map(|item| &*item.name).collect();
+            file.design.listings.retain(|it| it.role != Some(Role::Plant) || !names.contains(it.body.name()));
+            let (taken, written_again) = (roles_of(&file.taken), copies.iter().filter(is_written_again));
+            warnings.extend(about(written_again, |automata| Doubt::AutomataLeftOut { taken, automata }));
+            seen.extend(file.taken.iter().filter(|item| is_plant(item)).map(identity));
+        }
+        real.extend(
+            equally_far.iter().flat_map(|file| &file.taken).filter(|it| is_plant(it)).map(|it| it.name.clone()),
+        );
     }
+}
+
+/// Whether all that it has left of a plant are invariants, which then belong to its copy.
+fn only_restricts_the_plant(file: &Read) -> bool {
+    let machines = file.design.network.iter().flat_map(|network| &network.machines);
+    let has_state = |it: &&Machine| it.locations.len() > 1 || it.edges.iter().any(|edge| !edge.updates.is_empty());
+    let listed = file.design.listings.iter().map(|it| it.body.name());
+    let automata: FxHashSet<&str> = machines.filter(has_state).map(|it| &*it.name).chain(listed).collect();
+    file.taken.iter().all(|item| item.role != Some(Role::Plant) || !automata.contains(&*item.name))
 }
 
 fn read_each(

@@ -261,6 +261,15 @@ impl Exprs {
         self.arithmetic[expr.0 as usize]
     }
 
+    /// Whether it divides by something other than a constant that is not zero.
+    pub fn may_divide_by_zero(&self, expr: Expr) -> bool {
+        let divides = |part| match *self.node(part) {
+            Node::Binary(Op::Divide | Op::Remainder, [_, divisor]) => self.value(divisor).is_none_or(|it| it == 0),
+            _ => false,
+        };
+        self.has_arithmetic(expr) && self.parts_of(vec![expr]).into_iter().any(divides)
+    }
+
     pub fn depth(&self, expr: Expr) -> usize {
         self.depths[expr.0 as usize] as usize
     }

@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use super::caps;
 use super::domain::Domain;
 use super::expr::{Expr, Exprs, Op, VariableId};
+use super::inlined::Inlined;
 use super::listing::Initial;
 use crate::model::{AutomatonBuilder, EventId, InputError, Place, Role, State};
 
@@ -100,11 +101,13 @@ pub struct Network {
     pub variables: Vec<Variable>,
     pub machines: Vec<Machine>,
     pub conditions: Vec<Condition>,
+    pub inlined: Inlined,
 }
 
 impl Network {
     pub fn new(out_of_range: OutOfRange) -> Self {
-        Self { exprs: Exprs::new(), out_of_range, variables: Vec::new(), machines: Vec::new(), conditions: Vec::new() }
+        let (variables, machines, conditions, inlined) = Default::default();
+        Self { exprs: Exprs::new(), out_of_range, variables, machines, conditions, inlined }
     }
 
     /// In the state names of machine `Cell`, a variable `Cell.n` is written `n`.

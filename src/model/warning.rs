@@ -38,6 +38,9 @@ pub enum Doubt {
     },
     OtherPropositions,
     NegativeRemainder,
+    VariableNotShared {
+        variable: String,
+    },
     PlantReadsController {
         plant: String,
         other: String,

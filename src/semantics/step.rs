@@ -8,7 +8,8 @@
 //!   value that the guards allow. All others keep their values.
 //! - An update that leaves its range disables the move in Supremica. In CIF it makes the step undefined, as a division
 //!   by zero does in both, unless another machine blocks the event.
-//! - The target must meet the view's invariants. If two different targets do, the step is undefined.
+//! - The target must meet the view's invariants. The step is undefined if two different targets do, or if an
+//!   invariant has no value in a target.
 //! - A follower blocks nothing. It stays behind if it cannot move with those that bind in exactly one way, or if it
 //!   disagrees with another follower. Where only one of the two is part of the loop, just the other stays behind.
 
@@ -39,6 +40,8 @@ pub enum Cause {
     Range(VariableId, i64),
     /// A division by zero, or an overflow of 64 bits.
     Arithmetic,
+    /// The same, in an invariant.
+    Invariant,
     /// A variable, and two values that it may take.
     Choice(VariableId, [i64; 2]),
 }
@@ -91,6 +94,19 @@ impl<'a> Stepper<'a> {
         let moving: Vec<&Party> =
             parties.filter(|it| !it.follows || !self.stays_behind(view, state, event, it)).collect();
         let successor = self.targets(&moving, state).and_then(|mut targets| {
+            let has_no_value = |target: &Valuation| {
+                let mut invariants = view.invariants_at(event).map(|clause| clause.predicate);
+                self.evaluating(target, &[], |evaluator| invariants.any(|it| evaluator.value(it).is_none()))
+            };
+            if let Some(party) =
+                moving.iter().find(|it| !it.writes.is_empty()).filter(|_| targets.iter().any(has_no_value))
+            {
+                return Err(Undefined {
+                    cause: Cause::Invariant,
+                    machine: party.machine,
+                    line: self.line(party, state),
+                });
+            }
             targets.retain(|target| self.meets(view.invariants_at(event), target));
             self.choice(&moving, state, &targets).map_or(Ok(targets.pop()), Err)
         });
@@ -203,11 +219,16 @@ impl<'a> Stepper<'a> {
         let mut written = parties.iter().flat_map(|party| party.writes.iter().map(move |variable| (party, variable)));
         written.find_map(|(party, &variable)| {
             let other = others.iter().find(|other| other[variable.0] != first[variable.0])?;
-            let here = state[self.network.location(party.machine).0] as usize;
-            let line = party.moves.iter().filter(|own| own.from == here).map(|own| own.line).max()?;
             let cause = Cause::Choice(variable, [first[variable.0], other[variable.0]]);
-            Some(Undefined { cause, machine: party.machine, line })
+            Some(Undefined { cause, machine: party.machine, line: self.line(party, state) })
         })
+    }
+
+    /// That of the last move of `party` from its location.
+    fn line(&self, party: &Party, state: &[i64]) -> u32 {
+        let here = state[self.network.location(party.machine).0] as usize;
+        let lines = party.moves.iter().filter(|own| own.from == here).map(|own| own.line);
+        lines.max().unwrap_or(self.network.machines[party.machine.0].place.line)
     }
 
     /// Whether `party` has no move in `state`, whatever the others do.

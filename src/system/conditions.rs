@@ -63,6 +63,10 @@ impl System {
 
     pub(super) fn clauses(&mut self, predicate: Expr) -> Vec<Clause> {
         let exprs = &mut self.network.exprs;
+        // One conjunct may guard the division in another.
+        if exprs.may_divide_by_zero(predicate) {
+            return vec![Clause::new(exprs, predicate)];
+        }
         let conjuncts = exprs.conjuncts(predicate).0.into_iter();
         conjuncts.map(|predicate| Clause::new(exprs, predicate)).collect()
     }

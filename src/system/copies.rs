@@ -5,9 +5,10 @@ use std::collections::BTreeSet;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::likeness::{self, named_values, unlike};
 use super::outline::FileNetwork;
 use crate::design::{Condition, Demand, Expr, Exprs, Network, Node, Op, Variable, VariableId};
-use crate::model::{InputError, Role, brief};
+use crate::model::{Doubt, InputError, Role, Warning, brief};
 
 /// No variable has this value, since each enumeration is numbered from zero.
 const NO_VALUE: i64 = -1;
@@ -45,6 +46,16 @@ pub fn copied_variables(files: &[Option<FileNetwork>]) -> Vec<Vec<bool>> {
     files.iter().map(|file| file.as_ref().map(of_file).unwrap_or_default()).collect()
 }
 
+/// Warns of each variable that a file outside the plant keeps for itself, though the plant has one of that name.
+pub fn namesakes(file: &FileNetwork, is_copy: &[bool], joint: &Network, real: &RealVariables) -> Vec<Warning> {
+    let variables = file.network.variables.iter().zip(file.network.owners()).zip(is_copy);
+    let own = variables.filter(|((_, owner), is_copy)| owner.is_none() && !**is_copy).map(|it| it.0.0);
+    let has_namesake = |own: &&Variable| real.get(&key(own)).is_some_and(|id| joint.variables[id.0].place != own.place);
+    own.filter(has_namesake)
+        .map(|it| Doubt::VariableNotShared { variable: it.name.clone() }.at(it.place.clone()))
+        .collect()
+}
+
 /// What the variables of one file are in the joint network.
 pub struct Translation<'a> {
     file: &'a FileNetwork,
@@ -53,17 +64,6 @@ pub struct Translation<'a> {
     variables: Vec<Option<VariableId>>,
     /// Where a copy numbers its named values in another way: each of its numbers with the real one, sorted.
     renumbered: FxHashMap<VariableId, Vec<(i64, i64)>>,
-}
-
-/// The values of a variable with their names, unless they are plain numbers.
-fn named_values(network: &Network, id: VariableId) -> Option<Vec<(i64, String)>> {
-    let variable = &network.variables[id.0];
-    let name = |value: i64| match variable.location_of {
-        Some(machine) => network.machines[machine.0].locations[value as usize].name.to_string(),
-        None => variable.domain.show(value),
-    };
-    let has_names = variable.location_of.is_some() || !variable.domain.is_numeric();
-    has_names.then(|| variable.domain.values().map(|value| (value, name(value))).collect())
 }
 
 /// The value that `pairs`, which are sorted, give for that of `expr`.
@@ -91,13 +91,17 @@ impl<'a> Translation<'a> {
             variables[id.0] = real.get(&key(&own.variables[id.0])).copied();
             let real_values = variables[id.0].and_then(|real| named_values(joint, real));
             if let Some((values, real_values)) = named_values(own, id).zip(real_values).filter(|it| it.0 != it.1) {
-                let numbers: FxHashMap<String, i64> = real_values.into_iter().map(|it| (it.1, it.0)).collect();
-                let pair = |(value, name)| (value, numbers.get(&name).copied().unwrap_or(NO_VALUE));
-                renumbered.insert(id, values.into_iter().map(pair).collect());
+                let mut numbers: FxHashMap<String, i64> = real_values.into_iter().map(|it| (it.1, it.0)).collect();
+                let pair = |(value, name)| (value, numbers.remove(&name).unwrap_or(NO_VALUE));
+                let mut pairs: Vec<(i64, i64)> = values.into_iter().map(pair).collect();
+                // The values that the copy lacks still differ from one another.
+                pairs.extend(numbers.into_values().map(|real| (NO_VALUE - 1 - real, real)));
+                pairs.sort_unstable();
+                renumbered.insert(id, pairs);
             }
         }
         let translation = Self { file, is_copy, variables, renumbered };
-        translation.refuse_missing_names(joint)?;
+        translation.refuse_unlike_variables(joint)?;
         Ok(translation)
     }
 
@@ -130,7 +134,7 @@ impl<'a> Translation<'a> {
             let value = leaf(exprs, real);
             let Some(pairs) = self.renumbered.get(&id) else { return value };
             let back: FxHashMap<i64, i64> = pairs.iter().map(|&(own, real)| (real, own)).collect();
-            let pair = |real| (real, back.get(&real).copied().unwrap_or(NO_VALUE));
+            let pair = |real| (real, back[&real]);
             looked_up(exprs, value, &variables[real.0].domain.values().map(pair).collect::<Vec<_>>())
         };
         exprs.import(own, |exprs, node| match *node {
@@ -148,16 +152,16 @@ impl<'a> Translation<'a> {
         self.renumbered.get(&own).map_or(value, |pairs| looked_up(exprs, value, pairs))
     }
 
-    fn refuse_missing_names(&self, joint: &Network) -> Result<(), InputError> {
+    fn refuse_unlike_variables(&self, joint: &Network) -> Result<(), InputError> {
         if !self.is_copy.contains(&true) {
             return Ok(());
         }
         let (file, own) = (self.file, &self.file.network);
-        let refuse = |place, message| {
-            let remedy =
-                "make the supervisor again for this plant, or give its file alone to use the plant that it holds";
-            Err(InputError::at(place, message, remedy))
-        };
+        let refuse = |place, message| Err(unlike(place, message));
+        let real = |id: VariableId| self.variable(id).filter(|_| self.is_copy[id.0]).map(|real| (joint, real));
+        for &id in &own.inlined.enumerated {
+            real(id).map_or(Ok(()), |real| likeness::refuse_more_values((own, id), real))?;
+        }
         for copy in file.copies.iter().map(|id| &own.machines[id.0]) {
             // Reading the file has made each test of a lone location true, so what reads it cannot be found.
             let real = self.variable(copy.location).map_or(1, |real| joint.variables[real.0].domain.size());
@@ -177,9 +181,15 @@ impl<'a> Translation<'a> {
         let conditions = own.conditions.iter().filter(counts);
         let conditions = conditions.map(|it| (&it.name, &it.place, vec![it.predicate], Vec::new()));
         for (reader, place, read, assigned) in machines.chain(conditions) {
-            let nodes = own.exprs.parts_of(read).into_iter().map(|part| own.exprs.node(part));
+            let nodes: Vec<&Node> = own.exprs.parts_of(read).into_iter().map(|part| own.exprs.node(part)).collect();
+            let read = nodes
+                .iter()
+                .filter_map(|node| if let Node::Variable(id) | Node::Primed(id) = node { Some(id) } else { None });
+            for &id in read.chain(&assigned) {
+                real(id).map_or(Ok(()), |real| likeness::refuse_other_type((own, id), real))?;
+            }
             let missing = assigned.into_iter().find_map(|id| self.missing(&Node::Variable(id)));
-            if let Some(name) = missing.or_else(|| nodes.filter_map(|node| self.missing(node)).next()) {
+            if let Some(name) = missing.or_else(|| nodes.iter().find_map(|node| self.missing(node))) {
                 let message = format!("`{}` uses `{name}`, which the real plant does not have", brief(reader));
                 return refuse(place.clone(), message);
             }

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::copies::{RealVariables, Translation, copied_variables, key};
+use super::copies::{RealVariables, Translation, copied_variables, key, namesakes};
+use super::likeness::refuse_other_definitions;
 use super::outline::{FileNetwork, Original, Outlines};
 use super::{Rule, Seat, System};
 use crate::design::{Condition, Demand, Edge, Expr, Initial, Machine, MachineId, Op, OutOfRange, Variable, VariableId};
@@ -52,7 +53,11 @@ impl System {
             let own = joint.places[index].variables.clone();
             let translation = Translation::new((file, &is_copy[index]), own, &joint.system.network, &real)?;
             joint.define(index, file, &translation, &numbers[index]);
+            let warnings = namesakes(file, &is_copy[index], &joint.system.network, &real);
+            joint.system.outline.warnings.extend(warnings);
         }
+        let imported = files.iter().zip(&joint.places).filter_map(|(file, it)| Some((file.as_ref()?, &*it.exprs)));
+        refuse_other_definitions(&imported.collect::<Vec<_>>(), &joint.system.network)?;
         Ok(joint.finish())
     }
 }

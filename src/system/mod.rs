@@ -8,6 +8,7 @@ mod copies;
 mod dead_ends;
 mod independence;
 mod joining;
+mod likeness;
 pub mod outcomes;
 pub mod outline;
 mod party;

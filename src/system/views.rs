@@ -214,7 +214,7 @@ impl System {
         let is_other =
             |writer: &&MachineId| self.network.machines[writer.0].role.is_some_and(|role| role != Role::Plant);
         let warning = |plant: MachineId| {
-            let mut read = self.parties[plant.0].values().flat_map(|party| &party[0].reads);
+            let mut read = self.parties[plant.0].values().flat_map(|party| party[0].variables());
             let other =
                 self.name(*read.find_map(|variable| self.writers[variable.0].iter().find(is_other))?).to_owned();
             let Machine { name, place, .. } = &self.network.machines[plant.0];

@@ -136,3 +136,95 @@ fn a_requirement_that_always_holds_is_still_a_requirement() {
         assert_eq!(list(&report["requirements"]).iter().map(|it| &it["name"]).collect::<Vec<_>>(), ["mine"]);
     }
 }
+
+/// A machine with these declarations, whose job ends with this update.
+fn machine(declarations: &str, update: &str) -> String {
+    format!(
+        "controllable go;\nuncontrollable done;\nplant M:\n{declarations}\nlocation Idle: initial; marked; edge go goto Busy;\n\
+         location Busy: edge done do {update} goto Idle;\nend\n"
+    )
+}
+
+/// `verify` on a plant, and on a supervisor that allows everything beside `copy`.
+fn verify_with_copy(plant: &str, copy: &str, files: &str) -> Run {
+    let folder = Folder::new();
+    folder
+        .write("p.cif", plant)
+        .write("s.cif", format!("{copy}\nsupervisor S: location: initial; marked; edge go; end\n"));
+    folder.run(&format!("verify {files}"))
+}
+
+const TWO_ROLES: &str = "--plant p.cif --supervisor s.cif";
+
+#[test]
+fn what_was_worked_out_from_a_copy_must_be_alike_in_the_real_plant() {
+    let counter = "disc int[0..1] n = 0;";
+    let [early, late, reworded] = ["n >= 1", "n >= 2", "1 < n"].map(|it| format!("{counter} alg bool worn = {it};"));
+    let [short, long] = [1, 2].map(|life| format!("{counter} const int LIFE = {life};"));
+    let cases: [(&str, &str, &str, &str); 6] = [
+        (&early, &late, "not M.worn", "uses `M.worn`, which the real plant defines in another way at p.cif:4"),
+        (counter, &late, "not M.worn", "uses `M.worn`, which the real plant does not define"),
+        (&short, &long, "M.n < M.LIFE", "uses `M.LIFE`, which the real plant defines in another way"),
+        ("disc int[0..2] n = 0;", counter, "[true, true, false][M.n]", "has `M.n=2`, and this file has no case for it"),
+        (
+            "disc int[0..1] n = 0; disc list[2] bool v;",
+            "disc int[0..1] n = 0; disc list[1] bool v;",
+            "not M.v[-1]",
+            "uses `M.v`, which the real plant defines in another way",
+        ),
+        (
+            "disc int[0..1] n = 0; enum E = worn, fresh; disc E k;",
+            "disc int[0..1] n = 0, k = 0;",
+            "M.k = 0",
+            "`M.k` has another type here than in the real plant",
+        ),
+    ];
+    for (real, copy, requirement, complaint) in cases {
+        let copy = format!("{}requirement invariant {requirement};", machine(copy, "n := 1"));
+        verify_with_copy(&machine(real, "n := 1"), &copy, TWO_ROLES).exits(2).complains(complaint);
+    }
+    let copy = machine(&late, "n := 1") + "requirement invariant not M.worn;";
+    verify_with_copy(&machine(&reworded, "n := 1"), &copy, TWO_ROLES).exits(0);
+
+    let copy = machine(counter, "n := 1") + "requirement invariant switch M: case Idle: true case Busy: true end;";
+    let real = machine(counter, "n := 1 goto Bad; location Bad: edge go");
+    verify_with_copy(&real, &copy, TWO_ROLES).exits(2).complains("has `M.Bad`, and this file has no case for it");
+}
+
+#[test]
+fn values_that_a_copy_lacks_still_differ() {
+    let real = machine("enum E = ok, hot, cold; disc E a = ok, b = ok;", "a := hot, b := cold");
+    let copy =
+        machine("enum E = ok, bad; disc E a = ok, b = ok;", "a := bad, b := bad") + "requirement invariant M.a = M.b;";
+    verify_with_copy(&real, &copy, TWO_ROLES).exits(1);
+}
+
+#[test]
+fn an_invariant_goes_with_its_copy_of_the_plant() {
+    let real = machine("disc bool guarded in any;", "guarded := guarded");
+    let copy = format!("{real}plant invariant M.guarded;\nrequirement done needs M.guarded;");
+    for files in [TWO_ROLES, "p.cif s.cif"] {
+        verify_with_copy(&real, &copy, files).exits(1);
+        verify_with_copy(&format!("{real}requirement go needs M.Idle;"), &copy, "p.cif s.cif").exits(1);
+    }
+}
+
+#[test]
+fn an_invariant_that_divides_by_zero_blocks_nothing_in_silence() {
+    let plant = machine("disc int[0..1] x = 1;", "x := 0");
+    let folder = Folder::new();
+    let verify = |invariant: &str, engine| {
+        let supervisor = "supervisor S: location: initial; marked; edge go; end";
+        folder
+            .write("m.cif", format!("{plant}{invariant};\n{supervisor}"))
+            .run(&format!("verify m.cif --engine {engine}"))
+    };
+    for engine in ENGINES {
+        for role in ["plant", "requirement", "supervisor"] {
+            verify(&format!("{role} invariant 2 div M.x > 0"), engine)
+                .exits(2)
+                .complains("an invariant divides by zero");
+        }
+        verify("requirement invariant M.x != 0 and 2 div M.x > 0", engine).exits(1);
+    }
+}

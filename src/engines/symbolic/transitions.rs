@@ -16,6 +16,8 @@ pub struct Transition {
     pub enabled: Bdd,
     /// Where an expression has no value, or an update leaves its range and that is an error. It has no step there.
     pub faulty: Bdd,
+    /// Where that is because an invariant has no value in a target.
+    pub unjudged: Bdd,
     /// Where it has two successors.
     pub ambiguous: Bdd,
     /// One for each machine that only follows.
@@ -138,6 +140,12 @@ impl Encoder<'_> {
         }
         let Joint { pairs, faulty, written } = self.joint(&moving.iter().collect::<Vec<_>>())?;
         let pairs = pairs.and(&diagrams.constant(view.events.contains_key(&event)))?;
+        let mut unjudged = diagrams.constant(false);
+        for clause in view.invariants_at(event).filter(|clause| self.network.exprs.has_arithmetic(clause.predicate)) {
+            let without_value = work.shifted(&self.term(clause.predicate)?.undefined, &written)?;
+            unjudged = unjudged.or(&self.sources(pairs.and(&without_value)?, &written)?)?;
+        }
+        let (pairs, faulty) = (without(&pairs, &unjudged)?, faulty.or(&unjudged)?);
         let (mut guards, mut fences) = (vec![pairs.clone()], Vec::new());
         for clause in view.invariants_at(event) {
             let invariant = self.holds(clause.predicate)?;
@@ -157,7 +165,7 @@ impl Encoder<'_> {
         let may_choose = parties.iter().any(|party| party.may_choose && !party.follows);
         let ambiguous = self.differing(&relation, if may_choose { &relation.written } else { &[] })?;
         let enabled = work.before(&relation, &diagrams.everything)?;
-        Ok(Transition { relation, unfenced, enabled, faulty, ambiguous, followers })
+        Ok(Transition { relation, unfenced, enabled, faulty, unjudged, ambiguous, followers })
     }
 
     /// Where a move of `party` is at fault, whatever the others do.

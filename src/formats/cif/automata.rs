@@ -26,7 +26,9 @@ impl<'a> Model<'a> {
         }
         self.connect(channels)?;
         self.predicates()?;
-        self.start_variables()
+        self.start_variables()?;
+        self.note_inlined();
+        Ok(())
     }
 
     pub fn has(&self, role: Role) -> bool {

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::design::{Domain, Expr, Network, Node, Op};
+use crate::design::{Domain, Expr, Exprs, Network, Node, Op, VariableId};
 
 /// Both ends are included.
 pub type Interval = [i64; 2];
@@ -39,6 +39,11 @@ impl Bounds {
             open.pop();
         }
         self.0[&expr]
+    }
+
+    /// Those on whose range some answer rests.
+    pub fn variables(&self, exprs: &Exprs) -> impl Iterator<Item = VariableId> {
+        self.0.keys().filter_map(|&expr| if let Node::Variable(id) = *exprs.node(expr) { Some(id) } else { None })
     }
 
     fn combine(&self, network: &Network, node: &Node) -> Option<Interval> {

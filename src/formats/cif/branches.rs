@@ -145,6 +145,13 @@ impl<'a> Model<'a> {
         if !is_complete && has_few_values && keys.len() == cases.len() {
             return refuse(&written.place, "this `switch` lacks a case", "add it, or add `else`");
         }
+        if let Subject::Automaton(scope) = subject
+            && let Some((machine, _)) = self.scopes[scope].automaton
+            && keys.len() == cases.len()
+            && self.is_outside(context.scope, scope)
+        {
+            self.network.inlined.enumerated.insert(self.network.machines[machine.0].location);
+        }
         let last = translated.pop_if(|_| is_complete).map_or(Value::Undefined, |case| case.1);
         self.first_of(&translated, last, &written.place)
     }

@@ -11,6 +11,7 @@ mod calls;
 mod changes;
 mod channels;
 mod containers;
+mod inlined;
 mod invariants;
 mod operators;
 mod parser;

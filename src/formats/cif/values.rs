@@ -78,7 +78,14 @@ impl<'a> Model<'a> {
             return Ok(value);
         }
         match self.resolve(context.scope, name, place)? {
-            Symbol::Value(index) => self.named(index),
+            Symbol::Value(index) => {
+                self.values[index].is_read_outside |= self.is_outside(context.scope, self.values[index].scope);
+                self.named(index)
+            }
+            symbol @ Symbol::Variable(index) => {
+                self.variables[index].is_read_outside |= self.is_outside(context.scope, self.variables[index].scope);
+                self.plain_reference(symbol, name, place)
+            }
             symbol => self.plain_reference(symbol, name, place),
         }
     }

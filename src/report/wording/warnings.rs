@@ -56,6 +56,11 @@ pub fn message(warning: &Warning) -> String {
             quoted("(i + n - 1) % n"),
             quoted("(i - 1) % n")
         ),
+        Doubt::VariableNotShared { variable } => format!(
+            "the plant has a variable {} too, but this file changes its own, so the two are kept apart; to share \
+             one variable, put the automata in one file",
+            quoted(variable)
+        ),
         Doubt::PlantReadsController { plant, other } => format!(
             "plant {} depends on the state of {}, which is no plant; the plant is given a copy of it that follows the \
              plant's own events",

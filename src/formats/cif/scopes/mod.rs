@@ -74,6 +74,7 @@ pub struct Variable<'a> {
     pub start: Option<&'a syntax::Start>,
     /// Once its type is worked out: its parts as variables of the network, or why it cannot be read.
     pub made: Option<Result<(Value, ShapeId)>>,
+    pub is_read_outside: bool,
 }
 
 /// A constant, an algebraic variable or an algebraic parameter.
@@ -86,6 +87,7 @@ pub struct Named<'a> {
     /// Once it is worked out: the value, or why it cannot be read.
     pub value: Option<Result<Value>>,
     pub in_progress: bool,
+    pub is_read_outside: bool,
 }
 
 pub struct Model<'a> {
@@ -324,7 +326,7 @@ impl<'a> Model<'a> {
         declared: &'a Type,
         start: Option<&'a syntax::Start>,
     ) -> (&'a Name, Symbol<'a>) {
-        self.variables.push(Variable { name, scope, declared, start, made: None });
+        self.variables.push(Variable { name, scope, declared, start, made: None, is_read_outside: false });
         (name, Symbol::Variable(self.variables.len() - 1))
     }
 
@@ -335,7 +337,15 @@ impl<'a> Model<'a> {
         declared: &'a Type,
         expression: Option<(&'a Expression, ScopeId)>,
     ) -> Symbol<'a> {
-        self.values.push(Named { name, scope, declared, expression, value: None, in_progress: false });
+        self.values.push(Named {
+            name,
+            scope,
+            declared,
+            expression,
+            value: None,
+            in_progress: false,
+            is_read_outside: false,
+        });
         Symbol::Value(self.values.len() - 1)
     }
 
