@@ -89,7 +89,8 @@ impl Source {
             if networks.iter().all(Option::is_none) {
                 return Ok(System::of_tables(outline, outlines));
             }
-            let system = System::join((outline, outlines), &networks, &numbers)?;
+            let mut system = System::join((outline, outlines), &networks, &numbers)?;
+            warnings.append(&mut system.outline.warnings);
             warnings.extend(system.plants_that_read_others());
             Ok(system)
         })?;

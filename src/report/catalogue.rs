@@ -70,7 +70,8 @@ const WARNINGS: [Page; 36] = pages!["conditions/warnings":
     "unbounded-buffer",
     "unflagged-events",
     "unmentioned-events-disabled",
-    "unnamed-event"
+    "unnamed-event",
+    "variable-not-shared"
 ];
 
 /// Each with its title. Scripts rely on the conditions coming first.

@@ -228,3 +228,15 @@ fn an_invariant_that_divides_by_zero_blocks_nothing_in_silence() {
         verify("requirement invariant M.x != 0 and 2 div M.x > 0", engine).exits(1);
     }
 }
+
+#[test]
+fn a_namesake_of_a_variable_of_the_plant_is_not_kept_apart_in_silence() {
+    let (folder, module) = (Folder::new(), text("prime-folded.wmod"));
+    let own = module.replace(r#""PLANT" Name="tank""#, r#""SUPERVISOR" Name="tracker""#);
+    folder.write("p.wmod", &module).write(
+        "s.wmod",
+        own.replace(r#""1"/><BinaryExpression Operator="==""#, r#""0"/><BinaryExpression Operator="==""#),
+    );
+    let run = folder.run("verify --plant p.wmod --supervisor s.wmod");
+    run.complains("the plant has a variable `spilt` too");
+}

@@ -1,7 +1,7 @@
 //! `verify`: whether the plant keeps its requirements and keeps running over the link, and what would make it so.
 //!
-//! This file sets up the engine that the model suits, and asks the other where that is cheaper or the verdict stays open. `driver` puts the
-//! questions to them, and `outcome` makes the findings.
+//! This file sets up the engine that the model suits, and asks the other where that is cheaper or the verdict stays
+//! open. `driver` puts the questions to them, and `outcome` makes the findings.
 
 mod diagrams;
 mod driver;

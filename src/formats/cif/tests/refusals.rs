@@ -100,11 +100,8 @@ fn faults_come_with_the_path_to_them() {
         "by zero or overflows: after e,",
     );
     refused(&plant("disc bool b;", "edge e do b := true; edge e;"), "leads to both `b=false` and `b=true`");
-    refused(
-        &plant("disc bool b in any;", "initial states with `P.b=false` and with `P.b=true`"),
-        "initial states with `P.b=false` and with `P.b=true`",
-    );
-    refused("plant P: location A: initial; location B: initial; end", "it may have `P.A` or `P.B`");
+    refused(&plant("disc bool b in any;", ""), "initial states with `P.b=false` and with `P.b=true`");
+    refused("plant P: location A: initial; location B: initial; end", "initial states with `P.A` and with `P.B`");
 }
 
 #[test]

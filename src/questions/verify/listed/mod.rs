@@ -19,6 +19,8 @@ use crate::semantics::FaultId;
 const MOST_RACES: usize = 32;
 /// Past so many states of the closed loop, exploring its buffers costs more than the diagrams do.
 const LONG_SEARCH: usize = 500;
+/// The same, where the buffers can fill without end.
+const LONG_ENDLESS_SEARCH: usize = 4;
 
 impl Verifier<'_> {
     pub fn answer(&self, question: Question) -> Result<Judgement, Failure> {
@@ -33,7 +35,7 @@ impl Verifier<'_> {
             && !link.keeps_order(Direction::Command)
             && self.is_well_posed(link)
             && CONDITIONS.into_iter().all(holds)
-            && (closed.state_count() > LONG_SEARCH || !holds(Condition::BoundedBursts))
+            && closed.state_count() > if holds(Condition::BoundedBursts) { LONG_SEARCH } else { LONG_ENDLESS_SEARCH }
     }
 
     pub fn races(&self) -> Result<Races, Failure> {
