@@ -34,7 +34,7 @@ const FAULTS: [Page; 7] =
 
 const METHODS: [Page; 4] = pages!["conditions/methods": "m1", "m2", "m3", "m4"];
 
-const WARNINGS: [Page; 36] = pages!["conditions/warnings":
+const WARNINGS: [Page; 37] = pages!["conditions/warnings":
     "automata-left-out",
     "bare-channel",
     "closed-loop-deadlock",
