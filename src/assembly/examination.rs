@@ -142,7 +142,9 @@ fn find(system: &System, encoder: &Encoder, effort: Effort, wanted: Use) -> Resu
     let mut initial: Vec<Bdd> = space.parts.iter().map(|part| part.initial.clone()).collect();
     let is_undefined = |event| {
         let transition = space.transition(event);
-        transition.ambiguous.satisfiable() || !synthesises && transition.faulty.satisfiable()
+        transition.ambiguous.satisfiable()
+            || !synthesises && transition.faulty.satisfiable()
+            || refusals::copies_may_be_torn(&plant, event)
     };
     // Synthesis state by state starts in one state, and keeps only the marking within reach.
     let needs_diagrams = synthesises && (!system.goals.is_empty() || starts::are_several(&space)?);

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use crate::design::{Demand, MachineId, Network};
-use crate::engines::symbolic::{Bdd, BooleanFunction, Encoder, Problem, Space, Way};
+use crate::engines::symbolic::{Bdd, BooleanFunction, Encoder, Problem, Space, Way, without};
 use crate::model::{Direction, EventId, InputError, Limit, Steps, event_list, quoted};
 use crate::semantics::{Cause, Runner, Stepper, Successor, Undefined};
 use crate::system::outcomes::{Alternatives, Choice};
@@ -87,6 +87,12 @@ pub fn undefined_steps(
     if choices.is_empty() { Ok(()) } else { Err(Unfit::Choices(choices)) }
 }
 
+/// Whether the plant has a copy of a controller that may have two ways to follow `event`.
+pub fn copies_may_be_torn(plant: &View, event: EventId) -> bool {
+    let parties = plant.parties(event);
+    parties.iter().any(|it| it.follows && (it.may_choose || it.shares_a_write(parties)))
+}
+
 /// Each set of states in which `event` fails or has two successors, with the view in which it does.
 fn undefined_states<'a>(
     system: &System,
@@ -101,6 +107,15 @@ fn undefined_states<'a>(
     }
     undefined.push((transition.ambiguous.clone(), &space.view, Unsplit::Refused));
 
+    if copies_may_be_torn(plant, event) {
+        for copy in space.encoder.transition(plant, event)?.followers {
+            let mut torn = copy.torn.and(&transition.enabled)?;
+            if let Some(original) = transition.followers.iter().find(|it| it.machine == copy.machine) {
+                torn = without(&torn, &original.left_behind)?;
+            }
+            undefined.push((torn, plant, Unsplit::Refused));
+        }
+    }
     // An invariant of the controller may leave just one outcome in the closed loop, but the choice is the plant's.
     if !plant.parties(event).iter().any(|party| party.may_choose) {
         return Ok(undefined);
@@ -129,7 +144,8 @@ pub fn explain(
     let (event, view) = earlier.map_or((event, view), |at| (events[at], &space.view));
     events.truncate(earlier.unwrap_or(events.len()));
     let Successor::Undefined(undefined) = stepper.successor(view, &state, event) else {
-        unreachable!("the diagrams and the kernel agree")
+        let torn = stepper.torn_copy([&space.view, view], &state, event).expect("the diagrams and the kernel agree");
+        return Ok((None, undefined_error(&runner, &torn, &state, &events, event)));
     };
     let error = undefined_error(&runner, &undefined, &state, &events, event);
     let Cause::Choice(variable, _) = undefined.cause else { return Ok((None, error)) };

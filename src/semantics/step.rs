@@ -134,6 +134,18 @@ impl<'a> Stepper<'a> {
         self.choice(&[follower], state, &targets).map_or(Ok(!targets.is_empty()), Err)
     }
 
+    /// A plant that reads a controller has a copy of it, which must know how to follow the steps of the `closed` loop.
+    pub fn torn_copy(&self, [closed, plant]: [&View; 2], state: &[i64], event: EventId) -> Option<Undefined> {
+        let Successor::Next(_) = self.successor(closed, state, event) else { return None };
+        let moves = |copy: &Party| {
+            let mut originals = closed.parties(event).iter().filter(|it| it.machine == copy.machine);
+            originals.any(|it| !it.follows || !self.stays_behind(closed, state, event, it))
+        };
+        let copies = plant.parties(event).iter().filter(|party| party.follows && moves(party));
+        let mut undefined = copies.filter_map(|copy| self.can_follow(plant, state, event, copy).err());
+        undefined.find(|it| matches!(it.cause, Cause::Choice(..)))
+    }
+
     /// The states to which the parties can go together, whatever the invariants say.
     fn targets(&self, parties: &[&Party], state: &[i64]) -> Result<Vec<Valuation>, Undefined> {
         let combinations = self.evaluating(state, &[], |evaluator| {

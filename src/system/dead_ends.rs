@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 use super::party::parties;
 use super::{Clause, Rule, Seat, System};
 use crate::design::{Condition, Demand, Domain, Edge, Expr, Exprs, MachineId, VariableId};
-use crate::model::{EventId, Requirement, RequirementKind};
+use crate::model::{EventId, Requirement, RequirementKind, Role};
 
 /// The state of a machine at its dead end.
 pub const DEAD_END: &str = "a value out of range or undefined";
@@ -14,7 +14,7 @@ pub const DEAD_END: &str = "a value out of range or undefined";
 impl System {
     /// `faults` has the states in which each event of the machine fails. The closed loop must reach none of them.
     pub fn add_dead_end(&mut self, id: MachineId, faults: &[(EventId, Expr)]) {
-        let failed = self.add_flag(id);
+        let (failed, preventer) = (self.add_flag(id), self.preventer(id, faults));
         let [is_sound, yes] = [self.network.exprs.equals(failed, 0), self.network.exprs.constant(1)];
         let mut edges = std::mem::take(&mut self.network.machines[id.0].edges);
         let mut failing = Vec::new();
@@ -38,8 +38,29 @@ impl System {
         let machine = &self.network.machines[id.0];
         let (name, place) = (machine.name.clone(), machine.place.clone());
         let condition = Condition { kind: Demand::Initial, predicate: is_sound, name, place, role: None, of: None };
+        if preventer.is_some() {
+            self.add_condition(
+                Seat::Controller,
+                Condition { kind: Demand::Invariant, role: preventer, ..condition.clone() },
+            );
+        }
         self.add_condition(Seat::Plant, condition);
         self.forbid(id, Clause::new(&self.network.exprs, is_sound));
+    }
+
+    /// The role of a part of the controller that may prevent a failing step of the plant by its target, with an
+    /// invariant or an update. The step to the dead end has another target, which the controller must keep out of too.
+    fn preventer(&self, id: MachineId, faults: &[(EventId, Expr)]) -> Option<Role> {
+        let parties = |machine| faults.iter().filter_map(move |fault| self.party(machine, fault.0));
+        let written: BTreeSet<VariableId> = parties(id).flat_map(|party| &party.writes).copied().collect();
+        let is_touched = |variables: &[VariableId]| variables.iter().any(|variable| written.contains(variable));
+        let machines = (0..self.seats.len()).map(MachineId).filter(|it| self.seats[it.0] == Seat::Controller);
+        let machines = machines.filter(|&machine| parties(machine).any(|party| is_touched(&party.writes)));
+        let conditions = self.network.conditions.iter().zip(&self.condition_seats);
+        let invariants = conditions.filter(|(it, seat)| it.kind == Demand::Invariant && **seat == Seat::Controller);
+        let invariants = invariants.filter(|(it, _)| is_touched(&self.network.exprs.support(it.predicate).variables));
+        let mut roles = machines.map(|it| self.network.machines[it.0].role).chain(invariants.map(|it| it.0.role));
+        roles.next().flatten().filter(|_| self.seats[id.0] == Seat::Plant && !self.outline.origin.synthesised)
     }
 
     /// A step that fails has no target for an invariant to rule out, whatever the other machines do in it.

@@ -83,10 +83,15 @@ impl System {
         loop {
             let (members, variables) = self.cone(&cast);
             cast.binding.extend(members.intersection(&plant.binding));
+            // One that never leaves its location is no writer of it.
+            let unseen = variables.iter().filter_map(|variable| self.network.variables[variable.0].location_of);
+            let unseen: Vec<MachineId> =
+                unseen.filter(|id| plant.binding.contains(id) && !members.contains(id)).collect();
+            cast.binding.extend(&unseen);
             let is_read = |clause: &mut &Clause| clause.variables.iter().any(|variable| variables.contains(variable));
             let known = cast.invariants.len();
             cast.invariants.extend(apart.extract_if(.., is_read));
-            if cast.invariants.len() == known {
+            if cast.invariants.len() == known && unseen.is_empty() {
                 return cast;
             }
         }

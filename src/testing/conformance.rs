@@ -90,7 +90,9 @@ fn compare_checks(closed_loop: &Graph, models: [&Loaded; 4], rng: &mut Rng) -> S
     // This one is about the components of the plant, and not about what the plant does.
     for condition in Condition::ALL.into_iter().filter(|&it| it != Condition::PlantConfluence) {
         let answers: BTreeSet<bool> = reports.iter().filter_map(|it| it.conditions[condition as usize].holds).collect();
-        assert_eq!(answers.len(), 1, "{condition:?}");
+        let by_engine =
+            || Vec::from_iter(reports.iter().map(|it| (it.engine, it.conditions[condition as usize].holds)));
+        assert_eq!(answers.len(), 1, "{condition:?}: {:?}, {options:?}", by_engine());
     }
     let has = |verdict| reports.iter().any(|report| report.verdict == verdict);
     let (is_proved, is_refuted) = (has(Verdict::Desynchronisable), has(Verdict::NotDesynchronisable));

@@ -75,18 +75,20 @@ fn is_choice(successor: &Successor) -> bool {
 /// input.
 pub fn closed_loop(system: &System) -> Option<Graph> {
     let (stepper, plant) = (&Stepper::new(&system.network), &system.side(Side::Plant));
+    let (view, marking) =
+        if system.outline.origin.synthesised { system.problem() } else { (system.closed_loop(), Vec::new()) };
     // The controller cannot make a choice of the plant for it.
     let chooses = |state: &Valuation, event, successor: &Successor| {
         is_choice(successor)
-            || matches!(successor, Successor::Next(_)) && is_choice(&stepper.successor(plant, state, event))
+            || matches!(successor, Successor::Next(_))
+                && (is_choice(&stepper.successor(plant, state, event))
+                    || stepper.torn_copy([&view, plant], state, event).is_some())
     };
     if !system.outline.origin.synthesised {
-        let view = system.closed_loop();
         let refuses = |state: &_, event, it: &_| matches!(it, &Successor::Undefined(_)) || chooses(state, event, it);
         return Graph::new((stepper, &view), &starts(system, &view), |_| true, refuses)
             .filter(|it| !it.states.is_empty());
     }
-    let (view, marking) = system.problem();
     let (starts, is_response) =
         (starts(system, &view), |event: &EventId| system.outline.direction(*event) == Direction::Response);
     let is_controllable = |state: &Valuation, admits: &dyn Fn(&Valuation) -> bool| {

@@ -27,6 +27,8 @@ struct Selection {
     groups: Vec<Group>,
     /// The states of the largest, if they were counted and are few enough to say.
     states: Option<usize>,
+    /// They are listed as one piece.
+    is_one_piece: bool,
     listed: OnceCell<Option<Listed>>,
 }
 
@@ -40,6 +42,8 @@ pub struct Parts<'a> {
     judge: &'a Judge<'a>,
     small: Selection,
     large: Selection,
+    /// All groups, if there are several and they are small even together. Not all that holds of each holds of the whole.
+    together: Option<Selection>,
     /// Whether the large parts may be listed.
     lists_large: bool,
 }
@@ -53,11 +57,23 @@ impl<'a> Parts<'a> {
             (closed.count_in(&parts).ok().and_then(|count| count.small()), group)
         });
         let (small, large): (Vec<_>, Vec<_>) = sized.partition(|(states, _)| states.is_some_and(|it| it <= most));
+        let product = small.iter().filter_map(|it| it.0).fold(1, usize::saturating_mul);
+        let together = (large.is_empty() && small.len() > 1 && product <= most).then(|| Selection {
+            groups: small.iter().map(|it| it.1.clone()).collect(),
+            states: Some(product),
+            is_one_piece: true,
+            listed: OnceCell::new(),
+        });
         let [small, large] = [small, large].map(|sized| {
             let states = sized.iter().try_fold(0, |most, (states, _)| Some(most.max((*states)?)));
-            Selection { groups: sized.into_iter().map(|it| it.1).collect(), states, listed: OnceCell::new() }
+            Selection {
+                groups: sized.into_iter().map(|it| it.1).collect(),
+                states,
+                is_one_piece: false,
+                listed: OnceCell::new(),
+            }
         });
-        Self { judge, small, large, lists_large }
+        Self { judge, small, large, together, lists_large }
     }
 
     pub fn are_all_small(&self) -> bool {
@@ -73,10 +89,17 @@ impl<'a> Parts<'a> {
         let mut sum = Sum::new(question, self.judge.objective);
         let aim = if is_decided && question.aim == Aim::Report { Aim::Aside } else { question.aim };
         self.add_listed(&self.small, inquiry, Question { aim, ..question }, &mut sum)?;
-        if self.are_all_small() {
-            return Ok(sum.total());
-        }
         let (events, objective) = (self.large.events(), self.judge.objective);
+        if self.are_all_small() {
+            let mut found = sum.total();
+            let is_open = found.faults.is_empty() && !found.open(objective).is_empty();
+            if let Some(together) = self.together.as_ref().filter(|_| is_open && aim == Aim::Report) {
+                let mut sum = Sum::new(question, objective);
+                self.add_listed(together, inquiry, question, &mut sum)?;
+                found.add_up(sum.total(), objective)?;
+            }
+            return Ok(found);
+        }
         if is_decided || sum.has_faults() {
             sum.add_unknown(&events);
             return Ok(sum.total());
@@ -145,7 +168,8 @@ impl<'a> Parts<'a> {
             group.events.iter().for_each(|event| group_of[event.index()] = Some(index));
         }
         // From one start a group may fall apart further, but it must be the same part from all.
-        let ties: Vec<&[EventId]> = selection.groups.iter().map(|group| &group.events[..]).collect();
+        let (mut ties, events) = (Vec::from_iter(selection.groups.iter().map(|it| &it.events[..])), selection.events());
+        ties.extend(selection.is_one_piece.then_some(&events[..]));
         for round in 0..starts.iter().map(Vec::len).max()? {
             for (group, own) in selection.groups.iter().zip(&starts).filter(|(_, own)| round < own.len()) {
                 let values = encoder.valuation(&own[round]);

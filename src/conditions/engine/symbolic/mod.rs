@@ -52,11 +52,13 @@ impl<'a> Symbolic<'a> {
         Ok(races)
     }
 
-    /// Whether each step of `fault` has just one successor, as it need not on a side alone.
+    /// Whether `fault` starts as the loop can, and each of its steps has just one successor. On a side alone it need not.
     fn replays(&self, space: &Space, fault: &Fault) -> bool {
         let stepper = Stepper::new(&self.spaces.system.network);
         let runner = self.spaces.runner(&stepper, &space.view, &fault.start);
-        runner.after(&fault.start, &[&fault.trace[..], &fault.events].concat()).is_some()
+        let may_start = self.spaces.system.outline.start_ruled_out.is_empty()
+            || stepper.is_initial(&self.spaces.closed.view, &fault.start);
+        may_start && runner.after(&fault.start, &[&fault.trace[..], &fault.events].concat()).is_some()
     }
 
     /// A component that can come to an undefined step vouches for nothing.
