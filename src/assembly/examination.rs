@@ -194,7 +194,7 @@ fn find(system: &System, encoder: &Encoder, effort: Effort, wanted: Use) -> Resu
         failures,
         starts: starts::of(system, encoder, &initial)?,
         ruled_out: starts::ruled_out(system, &space, &initial)?,
-        settled_by_invariants: settled_by_invariants(encoder, &space.view)?,
+        settled_by_invariants: settled_by_invariants(encoder, &[&space.view, &plant])?,
         unwatchable: refusals::requirements_that_choose(system, encoder)?,
     })
 }
@@ -232,12 +232,14 @@ fn synthesise(
 }
 
 /// The events that would have two targets somewhere, if it were not for the invariants.
-fn settled_by_invariants(encoder: &Encoder, closed: &View) -> Result<BTreeSet<EventId>, Limit> {
+fn settled_by_invariants(encoder: &Encoder, views: &[&View]) -> Result<BTreeSet<EventId>, Limit> {
     let mut settled = BTreeSet::new();
-    for (&event, parties) in closed.events.iter().filter(|(_, parties)| parties.iter().any(|it| it.may_choose)) {
-        let bare = View { events: [(event, parties.clone())].into(), ..View::default() };
-        if closed.invariants_at(event).next().is_some() && encoder.transition(&bare, event)?.ambiguous.satisfiable() {
-            settled.insert(event);
+    for view in views {
+        for (&event, parties) in view.events.iter().filter(|(_, parties)| parties.iter().any(|it| it.may_choose)) {
+            let bare = View { events: [(event, parties.clone())].into(), ..View::default() };
+            if view.invariants_at(event).next().is_some() && encoder.transition(&bare, event)?.ambiguous.satisfiable() {
+                settled.insert(event);
+            }
         }
     }
     Ok(settled)

@@ -109,7 +109,7 @@ fn undefined_states<'a>(
 
     if copies_may_be_torn(plant, event) {
         for copy in space.encoder.transition(plant, event)?.followers {
-            let mut torn = copy.torn.and(&transition.enabled)?;
+            let mut torn = without(&copy.torn.and(&transition.enabled)?, &transition.ambiguous)?;
             if let Some(original) = transition.followers.iter().find(|it| it.machine == copy.machine) {
                 torn = without(&torn, &original.left_behind)?;
             }

@@ -18,6 +18,14 @@ pub struct Group {
     pub variables: Vec<VariableId>,
 }
 
+impl Group {
+    pub fn joining<'a>(groups: impl Iterator<Item = &'a Self> + Clone) -> Self {
+        let mut events: Vec<EventId> = groups.clone().flat_map(|group| &group.events).copied().collect();
+        events.sort_unstable();
+        Self { events, variables: groups.flat_map(|group| &group.variables).copied().collect() }
+    }
+}
+
 impl System {
     /// In the order of their first events. A variable that no event uses goes with the first, if it is asked about.
     pub fn groups(&self) -> Vec<Group> {

@@ -240,3 +240,16 @@ fn a_namesake_of_a_variable_of_the_plant_is_not_kept_apart_in_silence() {
     let run = folder.run("verify --plant p.wmod --supervisor s.wmod");
     run.complains("the plant has a variable `spilt` too");
 }
+
+#[test]
+fn an_invariant_settles_a_choice_that_the_supervisor_does_not_expect() {
+    let folder = Folder::new();
+    let model = "uncontrollable trip; controllable go;
+        plant M: location Up: initial; marked; edge trip; edge trip goto Down; edge go; location Down; end
+        plant invariant not M.Down;
+        supervisor S: alphabet go, trip; location: initial; marked; edge go; end";
+    folder.write("m.cif", model);
+    for engine in ENGINES {
+        folder.run(&format!("verify m.cif --engine {engine}")).exits(1).says("`trip`");
+    }
+}

@@ -45,6 +45,17 @@ impl<'a> Spaces<'a> {
         }
     }
 
+    /// The side alone without the starts that the controller rules out, if there are any.
+    pub fn started_as_the_loop(&self, side: Side) -> Bounded<Option<Space<'a>>> {
+        if self.system.outline.start_ruled_out.is_empty() {
+            return Ok(None);
+        }
+        let (mut view, closed) = (self.side(side).view.clone(), &self.closed.view);
+        view.initial.extend(closed.initial.iter().chain(&closed.invariants).cloned());
+        view.variables.extend(&closed.variables);
+        Space::new(self.closed.encoder, view, &[], STEPS_ALONE).map(Some)
+    }
+
     pub fn with_components(self) -> Self {
         let space = |(owner, view)| Some((owner, Space::new(self.closed.encoder, view, &[], STEPS_ALONE).ok()?));
         let components = self.system.plant_components().into_iter().map(space).collect();

@@ -27,8 +27,6 @@ struct Selection {
     groups: Vec<Group>,
     /// The states of the largest, if they were counted and are few enough to say.
     states: Option<usize>,
-    /// They are listed as one piece.
-    is_one_piece: bool,
     listed: OnceCell<Option<Listed>>,
 }
 
@@ -42,7 +40,7 @@ pub struct Parts<'a> {
     judge: &'a Judge<'a>,
     small: Selection,
     large: Selection,
-    /// All groups, if there are several and they are small even together. Not all that holds of each holds of the whole.
+    /// All groups as one, if there are several and they are small even together. Not all that holds of each holds of the whole.
     together: Option<Selection>,
     /// Whether the large parts may be listed.
     lists_large: bool,
@@ -59,19 +57,14 @@ impl<'a> Parts<'a> {
         let (small, large): (Vec<_>, Vec<_>) = sized.partition(|(states, _)| states.is_some_and(|it| it <= most));
         let product = small.iter().filter_map(|it| it.0).fold(1, usize::saturating_mul);
         let together = (large.is_empty() && small.len() > 1 && product <= most).then(|| Selection {
-            groups: small.iter().map(|it| it.1.clone()).collect(),
+            groups: vec![Group::joining(small.iter().map(|it| &it.1))],
             states: Some(product),
-            is_one_piece: true,
+
             listed: OnceCell::new(),
         });
         let [small, large] = [small, large].map(|sized| {
             let states = sized.iter().try_fold(0, |most, (states, _)| Some(most.max((*states)?)));
-            Selection {
-                groups: sized.into_iter().map(|it| it.1).collect(),
-                states,
-                is_one_piece: false,
-                listed: OnceCell::new(),
-            }
+            Selection { groups: sized.into_iter().map(|it| it.1).collect(), states, listed: OnceCell::new() }
         });
         Self { judge, small, large, together, lists_large }
     }
@@ -168,8 +161,7 @@ impl<'a> Parts<'a> {
             group.events.iter().for_each(|event| group_of[event.index()] = Some(index));
         }
         // From one start a group may fall apart further, but it must be the same part from all.
-        let (mut ties, events) = (Vec::from_iter(selection.groups.iter().map(|it| &it.events[..])), selection.events());
-        ties.extend(selection.is_one_piece.then_some(&events[..]));
+        let ties: Vec<&[EventId]> = selection.groups.iter().map(|group| &group.events[..]).collect();
         for round in 0..starts.iter().map(Vec::len).max()? {
             for (group, own) in selection.groups.iter().zip(&starts).filter(|(_, own)| round < own.len()) {
                 let values = encoder.valuation(&own[round]);

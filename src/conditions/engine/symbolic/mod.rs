@@ -52,13 +52,11 @@ impl<'a> Symbolic<'a> {
         Ok(races)
     }
 
-    /// Whether `fault` starts as the loop can, and each of its steps has just one successor. On a side alone it need not.
+    /// Whether each step of `fault` has just one successor, as it need not on a side alone.
     fn replays(&self, space: &Space, fault: &Fault) -> bool {
         let stepper = Stepper::new(&self.spaces.system.network);
         let runner = self.spaces.runner(&stepper, &space.view, &fault.start);
-        let may_start = self.spaces.system.outline.start_ruled_out.is_empty()
-            || stepper.is_initial(&self.spaces.closed.view, &fault.start);
-        may_start && runner.after(&fault.start, &[&fault.trace[..], &fault.events].concat()).is_some()
+        runner.after(&fault.start, &[&fault.trace[..], &fault.events].concat()).is_some()
     }
 
     /// A component that can come to an undefined step vouches for nothing.
@@ -95,7 +93,8 @@ impl ConditionEngine for Symbolic<'_> {
     }
 
     fn no_self_loop_alone(&self, side: Side) -> Outcome {
-        let scan = self.alone(self.spaces.side(side));
+        let Ok(restarted) = self.spaces.started_as_the_loop(side) else { return Outcome::Undecided };
+        let scan = Symbolic::alone(self, restarted.as_ref().unwrap_or(self.spaces.side(side)));
         match scan.nowhere(Pattern::SelfLoop) {
             Ok(Outcome::Fails(fault)) if self.replays(scan.space, &fault) => {
                 Outcome::Fails(Fault { subject: Subject::Side(side), ..fault })
