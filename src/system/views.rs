@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Clause, Rule, Seat, System, View};
-use crate::design::{Expr, Machine, MachineId, VariableId};
-use crate::model::{Controller, Doubt, EventId, Role, Side, Warning};
+use crate::design::{Demand, Expr, Machine, MachineId, VariableId};
+use crate::model::{Controller, Doubt, EventId, Place, Role, Side, Warning};
 
 /// The plant and the closed loop under the eyes of some requirements.
 pub struct Watched {
@@ -218,13 +218,19 @@ impl System {
     pub fn plants_that_read_others(&self) -> Vec<Warning> {
         let is_other =
             |writer: &&MachineId| self.network.machines[writer.0].role.is_some_and(|role| role != Role::Plant);
-        let warning = |plant: MachineId| {
-            let mut read = self.parties[plant.0].values().flat_map(|party| party[0].variables());
-            let other =
-                self.name(*read.find_map(|variable| self.writers[variable.0].iter().find(is_other))?).to_owned();
-            let Machine { name, place, .. } = &self.network.machines[plant.0];
-            Some(Doubt::PlantReadsController { plant: name.clone(), other }.at(place.clone()))
+        let warning = |name: &str, place: &Place, read: Vec<VariableId>| {
+            let other = read.into_iter().find_map(|variable| self.writers[variable.0].iter().find(is_other))?;
+            let doubt = Doubt::PlantReadsController { plant: name.to_owned(), other: self.name(*other).to_owned() };
+            Some(doubt.at(place.clone()))
         };
-        self.seated(&[Seat::Plant]).binding.into_iter().filter_map(warning).collect()
+        let machines = self.seated(&[Seat::Plant]).binding.into_iter().filter_map(|plant| {
+            let Machine { name, place, .. } = &self.network.machines[plant.0];
+            warning(name, place, self.parties[plant.0].values().flat_map(|party| party[0].variables()).collect())
+        });
+        let conditions = self.network.conditions.iter().zip(&self.condition_seats);
+        let invariants = conditions.filter(|(it, seat)| it.kind == Demand::Invariant && **seat == Seat::Plant);
+        let invariants = invariants
+            .filter_map(|(it, _)| warning(&it.name, &it.place, self.network.exprs.support(it.predicate).variables));
+        machines.chain(invariants).collect()
     }
 }

@@ -39,7 +39,8 @@ fn limits() -> Limits {
 /// `reference` is the model that the kernel reads. `subject` says the same, perhaps in other files.
 fn compare(reference: Result<ReadModel, InputError>, subject: Result<ReadModel, InputError>, rng: &mut Rng) -> Seen {
     let written = reference.and_then(|sample| Ok((sample.as_written(&limits())?, sample)));
-    let expected = written.ok().and_then(|(system, sample)| Some((kernel_search::closed_loop(&system)?, sample)));
+    let written = written.ok().filter(|(system, _)| !kernel_search::starts(system, &system.start_view()).is_empty());
+    let expected = written.and_then(|(system, sample)| Some((kernel_search::closed_loop(&system)?, sample)));
     let loaded = ENGINES.map(|(_, form)| subject.clone()?.open(form, &limits()));
     let Some((closed_loop, reference)) = expected else {
         assert!(loaded.iter().all(|it| it.as_ref().is_err_and(|error| error.limit.is_none())), "it is bad input");

@@ -253,3 +253,10 @@ fn an_invariant_settles_a_choice_that_the_supervisor_does_not_expect() {
         folder.run(&format!("verify m.cif --engine {engine}")).exits(1).says("`trip`");
     }
 }
+
+#[test]
+fn an_invariant_of_the_plant_that_reads_the_supervisor_is_pointed_out() {
+    let supervisor = "supervisor S: location A: initial; marked; edge go goto B; location B: edge done goto A; end";
+    let model = format!("{}plant invariant tied: M.Busy => S.B;\n{supervisor}", machine("disc bool b;", "b := true"));
+    Folder::new().write("m.cif", model).run("verify m.cif").complains("`tied` depends on the state of `S`");
+}
