@@ -46,12 +46,11 @@ pub fn list_with(
     let mut plant = in_place_of_outlines(system, outline.plant.components(), &in_loop);
     let mut own = in_place_of_outlines(system, outline.own_supervisor(), &in_loop);
     plant.extend(unknown_to(Side::Plant, outline, &plant));
+    // No outline stands for a marking, a forbidden value, or a variable that is only tracked.
+    let is_apart = |it: &&Component| it.role != Role::Plant && !own.iter().any(|own| Arc::ptr_eq(own, &it.automaton));
+    own.extend(in_loop.iter().filter(is_apart).map(|it| it.automaton.clone()).collect::<Vec<_>>());
     let mut synthesised = None;
     if synthesises {
-        // A marking, or a forbidden value, is a specification that no outline stands for.
-        let is_apart =
-            |it: &&Component| it.role == Role::Specification && !own.iter().any(|own| Arc::ptr_eq(own, &it.automaton));
-        own.extend(in_loop.iter().filter(is_apart).map(|it| it.automaton.clone()).collect::<Vec<_>>());
         let problem = synthesis::Problem { events: &outline.events, plant: &plant, specifications: &own };
         let supervisor = Arc::new(synthesis::supervisor(&problem, limits)?);
         (own, synthesised) = (vec![supervisor.clone()], Some(supervisor));

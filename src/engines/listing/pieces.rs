@@ -1,14 +1,16 @@
 //! Decides which components there will be: their cones, and what each must enforce.
 
+use std::collections::BTreeSet;
+
 use indexmap::IndexMap;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::clauses::clauses;
 use super::influence::{Influence, Rule};
 use super::owner::Owner;
 use super::sets::sorted;
 use crate::design::{Condition, Demand, Expr, MachineId, Network, VariableId, caps};
-use crate::model::{EventId, InputError, Model, Place};
+use crate::model::{EventId, InputError, Model, Place, Role};
 use crate::unfold::{Budget, Exhausted};
 
 /// A component to be.
@@ -67,6 +69,30 @@ impl<'a> Planner<'a> {
         owner: Owner,
     ) -> Result<(), InputError> {
         self.condition(network, condition, owner).map_err(|full| full.at(&condition.name, &condition.place))
+    }
+
+    /// Adds a piece for each of `variables` that changes, unless it is `known` or a piece that `role` relies on holds it.
+    /// A file that is given in two roles has each variable twice, and the two never differ.
+    pub fn track(
+        &mut self,
+        network: &Network,
+        variables: &BTreeSet<VariableId>,
+        known: &[VariableId],
+        role: Role,
+    ) -> Result<(), InputError> {
+        let identity = |id: &VariableId| (&network.variables[id.0].name, &network.variables[id.0].place);
+        let held = self.pieces.iter().filter(|piece| role != Role::Plant || piece.owner == Owner::Loop(role));
+        let mut held: FxHashSet<_> = held.flat_map(|piece| &piece.cone).chain(known).map(identity).collect();
+        for variable in variables.iter().filter(|variable| !self.influence.writers[variable.0].is_empty()) {
+            let (name, place) = identity(variable);
+            if !held.contains(&(name, place)) {
+                let cone = self.influence.cone(network, &[*variable], Owner::Loop(role), self.budget);
+                let cone = cone.map_err(|full| full.at(name, place))?;
+                held.extend(cone.iter().map(identity));
+                self.pieces.push(Piece::new(name.clone(), place.clone(), Owner::Loop(role), cone));
+            }
+        }
+        Ok(())
     }
 
     pub fn finish(mut self) -> Result<Vec<Piece>, InputError> {
@@ -163,7 +189,7 @@ impl<'a> Planner<'a> {
         }
         // A cone that holds a variable holds that variable's cone, so the largest ones suffice.
         cones.sort_by_key(|(_, cone)| std::cmp::Reverse(cone.len()));
-        let (mut held, mut homes) = (rustc_hash::FxHashSet::default(), Vec::new());
+        let (mut held, mut homes) = (FxHashSet::default(), Vec::new());
         for (variable, cone) in cones {
             if !held.contains(&variable) {
                 held.extend(cone.iter().copied());

@@ -8,8 +8,8 @@ use super::influence::Influence;
 use super::owner::Owner;
 use super::pieces::{Piece, Planner};
 use crate::design::{Condition, Demand, MachineId, Network};
-use crate::model::{InputError, Role};
-use crate::system::{Seat, System};
+use crate::model::{InputError, Role, Side};
+use crate::system::{Seat, System, View};
 use crate::unfold::Budget;
 
 /// What becomes of a supervisor that the files do not give.
@@ -65,7 +65,9 @@ impl Plan {
         whole: u64,
         budget: &mut Budget,
     ) -> Result<Self, InputError> {
-        let (model, conditions) = (&system.outline, &system.network.conditions);
+        let (model, plant) = (&system.outline, system.side(Side::Plant));
+        let conditions: &Vec<Condition> =
+            &system.network.conditions.iter().map(|it| apart_from_the_plant(system, &plant, it)).collect();
         let is_listed = |id: &MachineId| is_listed(system, *id, supervision);
         let synthesises = model.origin.synthesised && supervision == Supervision::Synthesised;
         let mut planner = Planner::new(influence, model, whole, budget);
@@ -80,6 +82,17 @@ impl Plan {
                 planner.add_condition(network, condition, Owner::Loop(role))?;
             }
         }
+        // The listed states must be those of the views, also in a variable on which no step depends.
+        let (whole_loop, control) = match synthesises {
+            true => (system.problem().0, Role::Specification),
+            false => (system.closed_loop(), Role::Supervisor),
+        };
+        let tables = |seats: &[Seat]| {
+            let in_seats = (0..system.seats.len()).map(MachineId).filter(|id| seats.contains(&system.seats[id.0]));
+            in_seats.filter(|id| !is_listed(id)).map(|id| system.network.location(id)).collect::<Vec<_>>()
+        };
+        planner.track(network, &plant.variables, &tables(&[Seat::Plant]), Role::Plant)?;
+        planner.track(network, &whole_loop.variables, &tables(&[Seat::Plant, Seat::Controller]), control)?;
         let pieces = planner.finish()?;
         let mut plan = Self { in_loop: 0..pieces.len(), pieces, watchers: Vec::new(), markings: Vec::new() };
 
@@ -122,6 +135,16 @@ impl Plan {
         self.pieces.extend(pieces?);
         Ok(first..self.pieces.len())
     }
+}
+
+/// A marking of the plant that reads more than the plant knows belongs to no machine: it adds no states to the plant.
+fn apart_from_the_plant(system: &System, plant: &View, condition: &Condition) -> Condition {
+    let is_foreign = |machine: &MachineId| {
+        let read = || system.network.exprs.support(condition.predicate).variables;
+        (condition.kind, system.seats[machine.0]) == (Demand::Marked, Seat::Plant)
+            && read().iter().any(|variable| !plant.variables.contains(variable))
+    };
+    Condition { of: condition.of.filter(|machine| !is_foreign(machine)), ..condition.clone() }
 }
 
 /// Outside synthesis, only the plant's own marking is of use in the loop.

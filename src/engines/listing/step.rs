@@ -18,6 +18,8 @@ struct View {
     before: Vec<Expr>,
     /// Conjuncts with primed variables.
     after: Vec<Expr>,
+    /// Invariants that choose the target. They have no say in whether a follower moves.
+    deciding: Vec<Expr>,
     updates: Vec<(VariableId, Expr)>,
     primed: Vec<VariableId>,
 }
@@ -54,6 +56,12 @@ pub(super) enum Outcome {
     Choice(VariableId),
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Invariants {
+    Decide,
+    Ignored,
+}
+
 /// The events that change the piece's cone or that it must enforce, in order.
 pub(super) fn moves(
     network: &Network,
@@ -88,13 +96,15 @@ pub(super) fn moves(
 }
 
 fn view(influence: &Influence, piece: &Piece, rule: &Rule, participation: Participation) -> View {
-    let deciding = rule.deciding.iter().filter(|_| participation == Participation::Binds);
-    let seen = rule.conjuncts.iter().chain(deciding).filter(|&&it| piece.covers(&influence.support(it).variables));
+    let is_seen = |expr: &&Expr| piece.covers(&influence.support(**expr).variables);
+    let deciding = rule.deciding.iter().filter(|_| participation == Participation::Binds).filter(is_seen);
+    let seen = rule.conjuncts.iter().filter(is_seen);
     let (before, after): (Vec<_>, Vec<_>) = seen.partition(|&&conjunct| influence.support(conjunct).primed.is_empty());
     View {
         from: rule.from,
         before,
         after,
+        deciding: deciding.copied().collect(),
         updates: rule.updates.iter().filter(|update| piece.covers(&[update.0])).copied().collect(),
         primed: rule.primed.iter().filter(|&&variable| piece.covers(&[variable])).copied().collect(),
     }
@@ -163,7 +173,7 @@ impl<'v> Stepper<'_, '_, 'v> {
         } else if !followers.is_empty() && !self.add_followers()? {
             return Ok(Outcome::Blocked);
         }
-        self.combine()
+        self.combine(Invariants::Decide)
     }
 
     /// Adds to the options the followers that the kernel does not leave behind. False if one that watches is.
@@ -198,13 +208,13 @@ impl<'v> Stepper<'_, '_, 'v> {
     fn combine_with(&mut self, followers: &[&Range<usize>]) -> Result<Outcome, Exhausted> {
         let binding = self.scratch.options.len();
         self.scratch.options.extend(followers.iter().copied().cloned());
-        let outcome = self.combine();
+        let outcome = self.combine(Invariants::Ignored);
         self.scratch.options.truncate(binding);
         outcome
     }
 
     /// Tries every way to pick one option of each party, and every value of the variables left free.
-    fn combine(&mut self) -> Result<Outcome, Exhausted> {
+    fn combine(&mut self, invariants: Invariants) -> Result<Outcome, Exhausted> {
         if self.scratch.options.is_empty() {
             self.scratch.next.clear();
             self.scratch.next.extend(self.cone.iter().map(|variable| self.evaluator.now[variable.0]));
@@ -224,7 +234,7 @@ impl<'v> Stepper<'_, '_, 'v> {
                 Some(Outcome::Blocked) => {}
                 Some(fault) => return Ok(fault),
                 None => {
-                    if let Some(fault) = self.choose()? {
+                    if let Some(fault) = self.choose(invariants)? {
                         return Ok(fault);
                     }
                 }
@@ -263,11 +273,14 @@ impl<'v> Stepper<'_, '_, 'v> {
     }
 
     /// Records the successor that the primed guards allow; a second one is a fault.
-    fn choose(&mut self) -> Result<Option<Outcome>, Exhausted> {
+    fn choose(&mut self, invariants: Invariants) -> Result<Option<Outcome>, Exhausted> {
         let Scratch { taken, assigned, has_next, next, .. } = &mut *self.scratch;
         let mut free = sorted(taken.iter().flat_map(|(view, _)| &view.primed).copied());
         free.retain(|variable| assigned.binary_search_by_key(variable, |update| update.0).is_err());
-        let after: Vec<Expr> = taken.iter().flat_map(|(view, _)| &view.after).copied().collect();
+        let mut after: Vec<Expr> = taken.iter().flat_map(|(view, _)| &view.after).copied().collect();
+        if invariants == Invariants::Decide {
+            after.extend(taken.iter().flat_map(|(view, _)| &view.deciding));
+        }
         let domain = |at: usize| &self.network.variables[free[at].0].domain;
         let mut picks = vec![0; free.len()];
         loop {
