@@ -1,14 +1,16 @@
 //! The value of an expression in one state.
 
+use std::ops::Deref;
+
 use super::expr::{Expr, Exprs, Node};
 
 /// Evaluates each shared operand once a call.
-pub struct Evaluator<'a> {
+pub struct Evaluator<'a, V = Vec<i64>> {
     exprs: &'a Exprs,
     /// By variable.
-    pub now: Vec<i64>,
+    pub now: V,
     /// What primed variables read.
-    pub next: Vec<i64>,
+    pub next: V,
     /// Operations since this was last reset.
     pub work: usize,
     memo: Memo,
@@ -25,9 +27,11 @@ impl<'a> Evaluator<'a> {
     pub fn new(exprs: &'a Exprs, now: Vec<i64>) -> Self {
         Self::reusing(exprs, now.clone(), now, Memo::default())
     }
+}
 
+impl<'a, V: Deref<Target = [i64]>> Evaluator<'a, V> {
     /// With the memo of an earlier one, which is as long as all expressions.
-    pub fn reusing(exprs: &'a Exprs, now: Vec<i64>, next: Vec<i64>, mut memo: Memo) -> Self {
+    pub fn reusing(exprs: &'a Exprs, now: V, next: V, mut memo: Memo) -> Self {
         memo.known.resize(exprs.count(), (0, None));
         Self { exprs, now, next, work: 0, memo }
     }

@@ -12,6 +12,9 @@ use super::watched::{Outcome, WatchedLoop, WatchedState};
 use crate::model::{EventId, Limit, Local, Side, Step};
 use crate::search::Budget;
 
+/// A search for a lost goal gives up where the queues have grown by so many, since they may grow for ever.
+const MORE_MESSAGES: usize = 16;
+
 /// How a loop is unsafe.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -133,10 +136,14 @@ impl<S: WatchedSides> WatchedLoop<'_, S> {
         let locals = start.watchers.len() + start.buffered.plant.len() + start.buffered.supervisor.len();
         let bytes = size_of::<Local<S>>() * locals + 32 * start.buffered.buffers.len() + 128;
         let mut missed = Vec::from_iter(0..self.system.model.goal_count());
+        let most_messages = start.messages() + MORE_MESSAGES;
         let mut reached = IndexSet::<_, FxBuildHasher>::from_iter([start]);
         let mut next = 0;
         while let Some(state) = reached.get_index(next).cloned() {
             budget.admits(reached.len(), bytes)?;
+            if state.messages() > most_messages {
+                return Err(Limit::States);
+            }
             missed.retain(|&goal| fault.id != FaultId::Blocking || !self.is_rest_in(goal, &state));
             if missed.is_empty() {
                 return Ok(false);

@@ -52,6 +52,8 @@ pub struct Stepper<'a> {
     doubt: Cell<bool>,
 }
 
+type Reading<'a> = Evaluator<'a, &'a [i64]>;
+
 /// One move for each of some machines, with what the old state says about them.
 #[derive(Clone, Default)]
 struct Chosen {
@@ -66,8 +68,8 @@ impl<'a> Stepper<'a> {
         Self { network, memo: Cell::default(), doubt: Cell::new(false) }
     }
 
-    fn evaluating<T>(&self, now: &[i64], next: &[i64], work: impl FnOnce(&mut Evaluator) -> T) -> T {
-        let mut evaluator = Evaluator::reusing(&self.network.exprs, now.to_vec(), next.to_vec(), self.memo.take());
+    fn evaluating<T>(&self, now: &[i64], next: &[i64], work: impl FnOnce(&mut Reading) -> T) -> T {
+        let mut evaluator = Evaluator::reusing(&self.network.exprs, now, next, self.memo.take());
         let result = work(&mut evaluator);
         self.memo.set(evaluator.into_memo());
         result
@@ -93,25 +95,37 @@ impl<'a> Stepper<'a> {
         let parties = parties.iter().map(|party| &**party).filter(|party| !party.follows || !party.writes.is_empty());
         let moving: Vec<&Party> =
             parties.filter(|it| !it.follows || !self.stays_behind(view, state, event, it)).collect();
-        let successor = self.targets(&moving, state).and_then(|mut targets| {
-            let has_no_value = |target: &Valuation| {
-                let mut invariants = view.invariants_at(event).map(|clause| clause.predicate);
-                self.evaluating(target, &[], |evaluator| invariants.any(|it| evaluator.value(it).is_none()))
-            };
-            if let Some(party) =
-                moving.iter().find(|it| !it.writes.is_empty()).filter(|_| targets.iter().any(has_no_value))
-            {
-                return Err(Undefined {
-                    cause: Cause::Invariant,
-                    machine: party.machine,
-                    line: self.line(party, state),
-                });
-            }
-            targets.retain(|target| self.meets(view.invariants_at(event), target));
-            self.choice(&moving, state, &targets).map_or(Ok(targets.pop()), Err)
-        });
+        let successor =
+            self.targets(&moving, state).and_then(|targets| self.only_target(view, state, event, &moving, targets));
         self.doubt.update(|doubt| doubt || successor.is_err());
         successor.map_or_else(Successor::Undefined, |next| next.map_or(Successor::Blocked, Successor::Next))
+    }
+
+    /// The one of `targets` that meets the invariants.
+    fn only_target(
+        &self,
+        view: &View,
+        state: &[i64],
+        event: EventId,
+        moving: &[&Party],
+        mut targets: Vec<Valuation>,
+    ) -> Result<Option<Valuation>, Undefined> {
+        if targets.is_empty() {
+            return Ok(None);
+        }
+        let invariants: Vec<&Clause> = view.invariants_at(event).collect();
+        let has_no_value = |target: &Valuation| {
+            self.evaluating(target, &[], |evaluator| {
+                invariants.iter().any(|it| evaluator.value(it.predicate).is_none())
+            })
+        };
+        if let Some(writer) = moving.iter().find(|it| !it.writes.is_empty())
+            && targets.iter().any(has_no_value)
+        {
+            return Err(Undefined { cause: Cause::Invariant, machine: writer.machine, line: self.line(writer, state) });
+        }
+        targets.retain(|target| self.meets(invariants.iter().copied(), target));
+        self.choice(moving, state, &targets).map_or(Ok(targets.pop()), Err)
     }
 
     /// Whether `follower` takes no part in the step.
@@ -151,8 +165,18 @@ impl<'a> Stepper<'a> {
         let combinations = self.evaluating(state, &[], |evaluator| {
             let mut combinations = vec![Chosen::default()];
             for party in parties {
-                let own = if combinations.is_empty() { break } else { self.moves(evaluator, party) };
-                combinations = combinations.iter().flat_map(|it| own.iter().filter_map(|own| it.with(own))).collect();
+                match &self.moves(evaluator, party)[..] {
+                    [] => return Vec::new(),
+                    [only] => combinations.retain_mut(|chosen| chosen.add(only)),
+                    several => {
+                        let with = |chosen: &Chosen, own| {
+                            let mut both = chosen.clone();
+                            both.add(own).then_some(both)
+                        };
+                        let pairs = combinations.iter().flat_map(|it| several.iter().map(move |own| with(it, own)));
+                        combinations = pairs.flatten().collect();
+                    }
+                }
             }
             combinations
         });
@@ -174,16 +198,16 @@ impl<'a> Stepper<'a> {
     }
 
     /// The moves of `party` that the evaluator's state does not rule out.
-    fn moves(&self, evaluator: &mut Evaluator, party: &Party) -> Vec<Chosen> {
+    fn moves(&self, evaluator: &mut Reading, party: &Party) -> Vec<Chosen> {
         let here = evaluator.now[self.network.location(party.machine).0] as usize;
         let moves = &party.moves[party.moves.partition_point(|own| own.from < here)..];
         moves.iter().take_while(|own| own.from == here).filter_map(|own| self.attempt(evaluator, party, own)).collect()
     }
 
-    fn attempt(&self, evaluator: &mut Evaluator, party: &Party, own: &Move) -> Option<Chosen> {
+    fn attempt(&self, evaluator: &mut Reading, party: &Party, own: &Move) -> Option<Chosen> {
         let blame = |cause| Undefined { cause, machine: party.machine, line: own.line };
         let mut chosen = Chosen::default();
-        if self.network.exprs.has_primes(own.guard) {
+        if party.has_primes && self.network.exprs.has_primes(own.guard) {
             chosen.primed.push((own.guard, blame(Cause::Arithmetic)));
         } else {
             match evaluator.value(own.guard) {
@@ -216,6 +240,9 @@ impl<'a> Stepper<'a> {
     fn candidates(&self, chosen: &Chosen, guards: &[Expr], state: &[i64]) -> Vec<Valuation> {
         let mut next = state.to_vec();
         chosen.updates.iter().for_each(|&(variable, value)| next[variable.0] = value);
+        if guards.is_empty() {
+            return vec![next];
+        }
         let mut free = self.network.exprs.support_of(guards.to_vec()).primed;
         free.retain(|&variable| chosen.updates.iter().all(|update| update.0 != variable));
         free.into_iter().fold(vec![next], |all, free| {
@@ -267,13 +294,13 @@ fn with_binding<'a>(view: &'a View, event: EventId, followers: &[&'a Party]) -> 
 }
 
 impl Chosen {
-    /// `None` if the two assign one variable different values.
-    fn with(&self, other: &Self) -> Option<Self> {
+    /// False if the two assign one variable different values.
+    fn add(&mut self, other: &Self) -> bool {
         let agrees = |new: &(VariableId, i64)| self.updates.iter().all(|old| old.0 != new.0 || old.1 == new.1);
-        other.updates.iter().all(agrees).then(|| Self {
-            updates: [&self.updates[..], &other.updates].concat(),
-            primed: [&self.primed[..], &other.primed].concat(),
-            fault: self.fault.clone().or_else(|| other.fault.clone()),
-        })
+        let is_consistent = other.updates.iter().all(agrees);
+        self.updates.extend(&other.updates);
+        self.primed.extend_from_slice(&other.primed);
+        self.fault = self.fault.take().or_else(|| other.fault.clone());
+        is_consistent
     }
 }

@@ -54,6 +54,10 @@ impl<L> WatchedState<L> {
         self.buffered.buffers.iter().all(Vec::is_empty)
     }
 
+    pub fn messages(&self) -> usize {
+        self.buffered.buffers.iter().map(Vec::len).sum()
+    }
+
     fn heads(&self) -> impl Iterator<Item = EventId> {
         self.buffered.buffers.iter().filter_map(|queue| queue.first().copied())
     }
