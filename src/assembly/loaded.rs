@@ -19,6 +19,8 @@ use crate::system::{Starts, System};
 pub const LISTED_STATES: usize = 2_000_000;
 /// Up to so many states, listing them is quick, and tells more than the diagrams do.
 pub const LISTED_FIRST: usize = 30_000;
+/// Synthesis visits about so many states in the time that the analysis of one takes.
+const SYNTHESISED_PER_ANALYSED: usize = 4;
 /// With at most so many valuations, a model is listed without a look at the size of its closed loop.
 const FEW_VALUATIONS: f64 = 30_000.0;
 /// Automata that list more transitions than this make diagrams that cost more than they save.
@@ -46,8 +48,8 @@ pub struct Loaded {
     max_states: Option<usize>,
     /// The diagrams cost less than listing would.
     prefers_diagrams: bool,
-    /// The states that listing its closed loop would visit, if the diagrams have counted them.
-    explored: Option<usize>,
+    /// What listing its closed loop would cost, in its states, if the diagrams have counted them.
+    listing_cost: Option<usize>,
     /// How to load it for `verify` and `repair`, where it lacks events that bear on safety.
     for_safety: Option<Box<(Source, Form)>>,
 }
@@ -140,7 +142,9 @@ impl Source {
             let supervision = if has_guards { Supervision::AsGuards } else { Supervision::Synthesised };
             let mut loaded = Loaded {
                 prefers_diagrams,
-                explored,
+                listing_cost: closed_loop.as_ref().zip(explored).map(|(closed_loop, explored)| {
+                    closed_loop.size.states.small().unwrap_or(usize::MAX).max(explored / SYNTHESISED_PER_ANALYSED)
+                }),
                 max_states: self.request.max_states,
                 ..Loaded::new(system, supervision)
             };
@@ -185,7 +189,7 @@ impl Loaded {
             supervision,
             max_states: None,
             prefers_diagrams: false,
-            explored: None,
+            listing_cost: None,
             for_safety: None,
         }
     }
@@ -217,9 +221,9 @@ impl Loaded {
         self.prefers_diagrams
     }
 
-    /// Whether its closed loop is known to have at most so many states, and can be listed.
+    /// Whether it can be listed, and is known to cost no more than a closed loop of so many states.
     pub(crate) fn lists_within(&self, states: usize, limits: &Limits) -> bool {
-        self.explored.is_some_and(|explored| explored <= states.min(limits.max_states.unwrap_or(states)))
+        self.listing_cost.is_some_and(|cost| cost <= states.min(limits.max_states.unwrap_or(states)))
             && self.supervision == Supervision::Synthesised
             && self.automata(limits).is_ok()
     }
