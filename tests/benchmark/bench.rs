@@ -18,6 +18,7 @@ pub struct Bench {
     pub runs: usize,
     /// Small models, to try the benchmark itself.
     pub quick: bool,
+    ours: PathBuf,
     baseline: Option<PathBuf>,
     comparisons: RefCell<Vec<Comparison>>,
     /// By arguments, so that a command has one time in all tables.
@@ -33,17 +34,15 @@ struct Comparison {
 
 impl Bench {
     pub fn new(runs: usize, quick: bool, baseline: Option<&Path>) -> Result<Self> {
-        // The commands run in another folder.
-        let absolute = |path: &Path| fs::canonicalize(path).map_err(|error| format!("{}: {error}", path.display()));
-        let baseline = baseline.map(absolute).transpose()?;
-        Ok(Self {
-            folder: TempDir::new()?,
-            runs,
-            quick,
-            baseline,
-            comparisons: RefCell::default(),
-            measured: RefCell::default(),
-        })
+        let folder = TempDir::new()?;
+        // How much of a program counts as resident depends on how its file was written, by several megabytes.
+        let copy = |path: &Path, name: &str| {
+            let copy = folder.path().join(name);
+            fs::copy(path, &copy).map(|_| copy).map_err(|error| format!("{}: {error}", path.display()))
+        };
+        let ours = copy(Path::new(env!("CARGO_BIN_EXE_desync")), "desync")?;
+        let baseline = baseline.map(|path| copy(path, "baseline")).transpose()?;
+        Ok(Self { folder, ours, runs, quick, baseline, comparisons: RefCell::default(), measured: RefCell::default() })
     }
 
     pub fn folder(&self) -> &Path {
@@ -78,7 +77,7 @@ impl Bench {
         let arguments = words.join(" ");
         eprintln!("desync {arguments}");
         let answer = |binary: &Path| self.answer_of(Command::new(binary).args(words).current_dir(folder));
-        let ours = || answer(Path::new(env!("CARGO_BIN_EXE_desync")));
+        let ours = || answer(&self.ours);
         let Some(baseline) = &self.baseline else { return best_of(runs, ours) };
         let mut theirs = Vec::new();
         let ours = best_of(runs, || {
@@ -104,7 +103,7 @@ impl Bench {
     /// One run of this build alone.
     pub fn once(&self, words: &[&str]) -> Result<Run> {
         eprintln!("desync {}", words.join(" "));
-        self.answer_of(Command::new(env!("CARGO_BIN_EXE_desync")).args(words).current_dir(self.folder()))
+        self.answer_of(Command::new(&self.ours).args(words).current_dir(self.folder()))
     }
 
     /// Exit statuses 0, 1 and 3 are answers; any other is an error.
