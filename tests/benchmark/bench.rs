@@ -40,7 +40,8 @@ impl Bench {
             let copy = folder.path().join(name);
             fs::copy(path, &copy).map(|_| copy).map_err(|error| format!("{}: {error}", path.display()))
         };
-        let ours = copy(Path::new(env!("CARGO_BIN_EXE_desync")), "desync")?;
+        let ours = std::env::var_os("DESYNC_BINARY").unwrap_or_else(|| env!("CARGO_BIN_EXE_desync").into());
+        let ours = copy(Path::new(&ours), "desync")?;
         let baseline = baseline.map(|path| copy(path, "baseline")).transpose()?;
         Ok(Self { folder, ours, runs, quick, baseline, comparisons: RefCell::default(), measured: RefCell::default() })
     }

@@ -11,7 +11,9 @@ use crate::Result;
 
 /// The JSON that a command prints.
 pub fn ask(model: impl AsRef<Path>, arguments: &str) -> Result<Value> {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_desync"));
+    // With an optimised program at hand, this test need not be optimised, which would build that program once more.
+    let program = std::env::var_os("DESYNC_BINARY").unwrap_or_else(|| env!("CARGO_BIN_EXE_desync").into());
+    let mut command = Command::new(program);
     command.args(arguments.split(' ')).args(["--channels", "event", "--format", "json"]).arg(model.as_ref());
     let output = command.output()?;
     match (output.status.code(), serde_json::from_slice(&output.stdout)) {
