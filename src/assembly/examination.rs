@@ -65,6 +65,7 @@ struct Found {
     failures: Failures,
     starts: Starts,
     ruled_out: Option<(Vec<String>, Warning)>,
+    overflows: Vec<Warning>,
     settled_by_invariants: BTreeSet<EventId>,
     unwatchable: Vec<(usize, InputError)>,
 }
@@ -122,6 +123,7 @@ pub(super) fn examine(
         system.outline.start_ruled_out = example;
         system.outline.warnings.push(warning);
     }
+    system.outline.warnings.extend(found.overflows);
     for (index, error) in found.unwatchable {
         (system.outline.requirements[index].watchers, system.rules[index]) = (Err(error.clone()), Err(error));
     }
@@ -194,6 +196,7 @@ fn find(system: &System, encoder: &Encoder, effort: Effort, wanted: Use) -> Resu
         failures,
         starts: starts::of(system, encoder, &initial)?,
         ruled_out: starts::ruled_out(system, &space, &initial)?,
+        overflows: overflows(system, &plant, &space)?,
         settled_by_invariants: settled_by_invariants(encoder, &[&space.view, &plant])?,
         unwatchable: refusals::requirements_that_choose(system, encoder)?,
     })
@@ -229,6 +232,20 @@ fn synthesise(
     let (size, marked) = problem.size(&solved)?;
     let closed_loop = ClosedLoop { size, marked, explored: joint.count(&explored)? };
     Ok(Solution { closed_loop, starts: problem.starts(&solved)?, supervisor })
+}
+
+/// A warning for each edge of a supervisor that only a range may hold back in the `closed` loop.
+fn overflows(system: &System, plant: &View, closed: &Space) -> Result<Vec<Warning>, Limit> {
+    let (encoder, mut warnings) = (closed.encoder, Vec::new());
+    let work = encoder.diagrams.work(ASIDE_STEPS);
+    for overflow in system.overflows.iter().filter(|it| closed.view.events.contains_key(&it.event)) {
+        let states = encoder.holds(overflow.states)?.and(&encoder.transition(plant, overflow.event)?.enabled)?;
+        if states.satisfiable() && closed.reaches(&work, &states) != Ok(false) {
+            warnings.push(overflow.warning(system));
+        }
+    }
+    warnings.dedup();
+    Ok(warnings)
 }
 
 /// The events that would have two targets somewhere, if it were not for the invariants.

@@ -45,6 +45,11 @@ pub enum Doubt {
         plant: String,
         other: String,
     },
+    RangeAsGuard {
+        supervisor: String,
+        event: String,
+        variable: String,
+    },
     /// Only stored reports have it.
     FaultNotExcluded {
         component: String,

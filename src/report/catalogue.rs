@@ -34,7 +34,7 @@ const FAULTS: [Page; 7] =
 
 const METHODS: [Page; 4] = pages!["conditions/methods": "m1", "m2", "m3", "m4"];
 
-const WARNINGS: [Page; 37] = pages!["conditions/warnings":
+const WARNINGS: [Page; 38] = pages!["conditions/warnings":
     "automata-left-out",
     "bare-channel",
     "closed-loop-deadlock",
@@ -61,6 +61,7 @@ const WARNINGS: [Page; 37] = pages!["conditions/warnings":
     "plant-reads-controller",
     "properties-not-checked",
     "property-not-checked",
+    "range-as-guard",
     "role-overridden",
     "specifications-not-used",
     "stall",

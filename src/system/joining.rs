@@ -142,25 +142,30 @@ impl Joint {
 
     /// Adds the edges and the conditions of the file with this index.
     fn define(&mut self, index: usize, file: &FileNetwork, translation: &Translation, numbers: &[Option<EventId>]) {
-        let (network, places) = (&mut self.system.network, &mut self.places[index]);
-        places.exprs = translation.import(network);
+        let (system, places) = (&mut self.system, &mut self.places[index]);
+        places.exprs = translation.import(&mut system.network);
         for (own, machine) in file.machines() {
             let id = places.machines[own.0].expect("it was declared");
-            network.machines[id.0].alphabet = machine.alphabet.iter().filter_map(|it| numbers[it.index()]).collect();
+            let alphabet = machine.alphabet.iter().filter_map(|it| numbers[it.index()]);
+            system.network.machines[id.0].alphabet = alphabet.collect();
             for edge in &machine.edges {
                 let Some(event) = numbers[edge.event.index()] else { continue };
                 let update = |&(variable, value): &(VariableId, Expr)| {
-                    let value = translation.assigned(&mut network.exprs, variable, places.exprs[value.index()]);
+                    let value = translation.assigned(&mut system.network.exprs, variable, places.exprs[value.index()]);
                     Some((translation.variable(variable)?, value))
                 };
-                let updates: Vec<_> = edge.updates.iter().filter_map(update).collect();
-                let mut guard = places.exprs[edge.guard.index()];
-                if file.network.out_of_range != network.out_of_range {
-                    let mut demands = vec![guard];
-                    demands.extend(updates.iter().map(|&(variable, value)| network.is_in_range(variable, value)));
-                    guard = network.exprs.and(demands);
+                let updates = edge.updates.iter().filter_map(update).collect();
+                let mut edge = Edge { event, guard: places.exprs[edge.guard.index()], updates, ..*edge };
+                if file.network.out_of_range == OutOfRange::Disables {
+                    system.note_overflows(id, &edge);
                 }
-                network.add_edge(id, Edge { event, guard, updates, ..*edge });
+                let network = &mut system.network;
+                if file.network.out_of_range != network.out_of_range {
+                    let mut demands = vec![edge.guard];
+                    demands.extend(edge.updates.iter().map(|&(variable, value)| network.is_in_range(variable, value)));
+                    edge.guard = network.exprs.and(demands);
+                }
+                network.add_edge(id, edge);
             }
         }
         for condition in file.network.conditions.iter().filter(|it| !translation.is_about_copy(it)) {
@@ -168,7 +173,7 @@ impl Joint {
             let of = condition.of.and_then(|own| places.machines[own.0]);
             let seat = match (condition.kind, of) {
                 (Demand::Invariant, _) => seat(condition.role, &file.needs),
-                (Demand::Initial, Some(owner)) => self.system.seats[owner.0],
+                (Demand::Initial, Some(owner)) => system.seats[owner.0],
                 (Demand::Initial, None) if !file.needs.takes(Some(Role::Plant)) => Seat::Controller,
                 _ => Seat::Plant,
             };

@@ -11,6 +11,7 @@ mod joining;
 mod likeness;
 pub mod outcomes;
 pub mod outline;
+mod overflows;
 mod party;
 mod supervision;
 mod view;
@@ -23,6 +24,7 @@ use std::sync::Arc;
 pub use dead_ends::DEAD_END;
 pub use independence::Group;
 use outline::Outlines;
+use overflows::Overflow;
 use party::Parties;
 pub use party::{Move, Party, without_repeats};
 pub use supervision::Supervisor;
@@ -106,6 +108,7 @@ pub struct System {
     pub goals: Vec<Clause>,
     /// Each is set where its machine has failed.
     pub dead_ends: BTreeMap<VariableId, MachineId>,
+    pub overflows: Vec<Overflow>,
 }
 
 impl System {
@@ -133,6 +136,7 @@ impl System {
             hazards: Vec::new(),
             goals: Vec::new(),
             dead_ends: BTreeMap::new(),
+            overflows: Vec::new(),
         }
     }
 

@@ -260,3 +260,26 @@ fn an_invariant_of_the_plant_that_reads_the_supervisor_is_pointed_out() {
     let model = format!("{}plant invariant tied: M.Busy => S.B;\n{supervisor}", machine("disc bool b;", "b := true"));
     Folder::new().write("m.cif", model).run("verify m.cif").complains("`tied` depends on the state of `S`");
 }
+
+#[test]
+fn a_range_that_holds_a_supremica_supervisor_back_is_pointed_out() {
+    let warnings = |action: &str| {
+        let edge = r#"<Edge Source="idle" Target="filling"><LabelBlock><SimpleIdentifier Name="fill"/></LabelBlock>"#;
+        let module = text("prime-folded.wmod");
+        let (plant, supervisor) = module.rsplit_once(edge).unwrap();
+        let counter = module[module.find("<VariableComponent").unwrap()..module.find("<SimpleComponent").unwrap()]
+            .replace("spilt", "n");
+        let action = format!(
+            r#"<GuardActionBlock><Actions><BinaryExpression Operator="{action}"><SimpleIdentifier Name="n"/>
+            <IntConstant Value="1"/></BinaryExpression></Actions></GuardActionBlock>"#
+        );
+        let module = format!("{plant}{edge}{action}{supervisor}")
+            .replace("<ComponentList>", &format!("<ComponentList>{counter}"));
+        let folder = Folder::new();
+        folder.write("m.wmod", module);
+        ENGINES.map(|engine| folder.run(&format!("verify m.wmod --engine {engine}")).stderr)
+    };
+    let sentence = "only the range of `n` keeps supervisor `sup` from taking `fill`";
+    warnings("+=").iter().for_each(|text| assert!(text.contains(sentence), "{text}"));
+    warnings("=").iter().for_each(|text| assert!(!text.contains("range"), "{text}"));
+}

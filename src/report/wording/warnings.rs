@@ -61,6 +61,13 @@ pub fn message(warning: &Warning) -> String {
              one variable, put the automata in one file",
             quoted(variable)
         ),
+        Doubt::RangeAsGuard { supervisor, event, variable } => format!(
+            "only the range of {} keeps supervisor {} from taking {} here; Supremica leaves such a step out, and so \
+             does this analysis",
+            quoted(variable),
+            quoted(supervisor),
+            quoted(event)
+        ),
         Doubt::PlantReadsController { plant, other } => format!(
             "plant {} depends on the state of {}, which is no plant; the plant is given a copy of it that follows the \
              plant's own events",
