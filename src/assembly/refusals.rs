@@ -154,7 +154,8 @@ pub fn explain(
     let mut choosing: Vec<&Party> = binding().filter(|party| stepper.effects(party, &state) > 1).collect();
     let mut between = Alternatives::Edges(choosing.iter().map(|party| name(party)).collect());
     if choosing.is_empty() {
-        choosing.extend(binding().find(|party| party.has_primes && party.writes.contains(&variable)));
+        let priming = binding().filter(|party| party.has_primes && party.writes.contains(&variable));
+        choosing.extend(priming.min_by_key(|party| !stepper.frees(party, &state, variable)));
         let variable = system.network.variables[variable.0].name.clone();
         between = Alternatives::Values { machine: choosing.iter().map(|party| name(party)).collect(), variable };
     }

@@ -282,6 +282,11 @@ impl<'a> Stepper<'a> {
         std::collections::BTreeSet::from_iter(effects.into_iter().map(|chosen| chosen.updates)).len()
     }
 
+    /// Whether `party` leaves the next value of `variable` open in `state`.
+    pub fn frees(&self, party: &Party, state: &[i64], variable: VariableId) -> bool {
+        self.targets(&[party], state).is_ok_and(|all| all.iter().any(|it| it[variable.0] != all[0][variable.0]))
+    }
+
     /// Whether an undefined step was asked for since the last call.
     pub fn take_doubt(&self) -> bool {
         self.doubt.take()

@@ -60,7 +60,7 @@ impl System {
         let invariants = conditions.filter(|(it, seat)| it.kind == Demand::Invariant && **seat == Seat::Controller);
         let invariants = invariants.filter(|(it, _)| is_touched(&self.network.exprs.support(it.predicate).variables));
         let mut roles = machines.map(|it| self.network.machines[it.0].role).chain(invariants.map(|it| it.0.role));
-        roles.next().flatten().filter(|_| self.seats[id.0] == Seat::Plant && !self.outline.origin.synthesised)
+        roles.next().flatten().filter(|_| self.seats[id.0] == Seat::Plant)
     }
 
     /// A step that fails has no target for an invariant to rule out, whatever the other machines do in it.
