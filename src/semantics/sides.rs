@@ -25,7 +25,8 @@ impl Runner<'_> {
     pub(super) fn next(&self, state: &[i64], event: EventId) -> Option<Valuation> {
         match self.stepper.successor(self.view, state, event) {
             Successor::Next(next) => Some(next),
-            // A system that was accepted has a dead end in the place of each undefined step that a side can reach.
+            // Each machine has a dead end in the place of the undefined steps that its own side can reach. Only the
+            // controller's copy of the plant can still come to one, and it then takes no step.
             Successor::Blocked | Successor::Undefined(_) => None,
         }
     }

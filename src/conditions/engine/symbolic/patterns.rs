@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use crate::conditions::engine::outcome::{Fault, Flaw, Outcome};
 use crate::conditions::engine::pattern::{Pairs, Pattern};
-use crate::engines::symbolic::{Bdd, BooleanFunction, Bounded, Relation, Space, Transition, Way, Work, without};
-use crate::model::{Direction, EventId, Limit, Link, Model};
+use crate::engines::symbolic::{Bdd, BooleanFunction, Bounded, Relation, Space, Way, Work, without};
+use crate::model::{Direction, EventId, Link, Model};
 
 /// Of so many faults, the one with the shortest trace is shown.
 const COMPARED: usize = 12;
@@ -63,7 +63,6 @@ impl Scan<'_> {
         match pattern {
             Pattern::Unreceivable => all(self.model.event_ids(), |event| {
                 let sender = self.sides[self.model.direction(event).sender() as usize].transition(event);
-                self.demand_defined(sender)?;
                 offer(&[event], without(&sender.enabled, self.space.enabled(event))?)
             }),
             Pattern::SelfLoop => all(self.space.events(), |event| offer(&[event], self.self_loops(event)?)),
@@ -75,11 +74,6 @@ impl Scan<'_> {
 
     pub fn events(&self, direction: Direction) -> Vec<EventId> {
         self.space.events().filter(|&event| self.model.direction(event) == direction).collect()
-    }
-
-    /// A side that may fail where the other holds it back leaves the pattern undecided.
-    fn demand_defined(&self, transition: &Transition) -> Bounded<()> {
-        if self.space.reaches(&self.work, &transition.faulty)? { Err(Limit::States) } else { Ok(()) }
     }
 
     fn self_loops(&self, event: EventId) -> Bounded<Bdd> {
@@ -133,7 +127,6 @@ impl Scan<'_> {
         let Self { model, link, space, work, .. } = self;
         let (direction, rivals) = (model.direction(late), space.rivals(late));
         let (events, receivable) = (self.events(direction), self.sides[direction.receiver() as usize].enabled(late));
-        self.demand_defined(self.sides[direction.receiver() as usize].transition(late))?;
         let may_pass =
             |first: &EventId| *first != late && model.direction(*first) == direction && !link.ordered(*first, late);
         let premature = without(receivable, space.enabled(late))?;
