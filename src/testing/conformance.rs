@@ -186,17 +186,22 @@ fn compare_faults(found: &Verification, expected: &kernel_search::Faults, object
     }
 }
 
-/// Runs every seed, and names those that fail. Each of `kinds` must have been seen.
-fn conform(quick: u64, kinds: &[&str], case: impl Fn(u64, &mut Rng) -> Seen + Sync) {
+/// Runs every seed, and names those that fail. The `rare` ones give kinds of model that a quick run would miss. Each of
+/// `kinds` must have been seen.
+fn conform((quick, rare): (u64, &[u64]), kinds: &[&str], case: impl Fn(u64, &mut Rng) -> Seen + Sync) {
     let run = |seed| {
         let result = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| case(seed, &mut Rng::with_seed(seed))));
         result.inspect_err(|_| println!("that was seed {seed}"))
     };
+    let mut all = Vec::from_iter(seeds(quick));
+    if all.len() > 1 {
+        all.extend(rare.iter().filter(|seed| !seeds(quick).contains(seed)));
+    }
     // On a pool, a thread that waits for the diagrams would start the next seed on top of its stack.
-    let (threads, run) = (rayon::current_num_threads(), &run);
+    let (threads, run, all) = (rayon::current_num_threads(), &run, &all);
     let results: Vec<(u64, Option<Seen>)> = std::thread::scope(|scope| {
         let share = move |first| {
-            seeds(quick).skip(first).step_by(threads).map(|seed| (seed, run(seed).ok())).collect::<Vec<_>>()
+            all.iter().skip(first).step_by(threads).map(|&seed| (seed, run(seed).ok())).collect::<Vec<_>>()
         };
         let shares: Vec<_> = (0..threads).map(|first| scope.spawn(move || share(first))).collect();
         shares.into_iter().flat_map(|share| share.join().unwrap()).collect()
@@ -217,7 +222,7 @@ fn controller(rng: &mut Rng) -> Controller {
 
 #[test]
 fn every_engine_conforms_on_plain_automata() {
-    conform(40, &VERDICTS, |_, rng| {
+    conform((40, &[]), &VERDICTS, |_, rng| {
         let mut model = safety_twin::model(rng);
         model.deployed = None;
         let model = Loaded::from(model);
@@ -229,7 +234,8 @@ fn every_engine_conforms_on_plain_automata() {
 
 #[test]
 fn every_engine_conforms_on_networks_with_shared_and_primed_variables() {
-    conform(200, &[&VERDICTS[..], &["refused", "synthesised"]].concat(), |seed, rng| {
+    let rare = [4122, 4525, 5123, 7486, 7962, 12978, 19212, 24018, 30664];
+    conform((200, &rare), &[&VERDICTS[..], &["refused", "synthesised"]].concat(), |seed, rng| {
         let network = if seed % 4 < 2 { random_network(seed) } else { random_network_with_requirements(seed) };
         if std::env::var_os("DESYNC_TEST_SEED").is_some() {
             println!("{}", random_network::shown(&network));
@@ -242,7 +248,7 @@ fn every_engine_conforms_on_networks_with_shared_and_primed_variables() {
 #[test]
 fn every_engine_conforms_on_cif_in_one_file_or_with_copies_of_the_plant() {
     let kinds = ["refused", "synthesised", "several starts", "outcomes", "dead end", "equal copy", "outdated copy"];
-    conform(160, &[&VERDICTS[..], &kinds].concat(), |seed, rng| {
+    conform((160, &[14183]), &[&VERDICTS[..], &kinds].concat(), |seed, rng| {
         let random_cif::Texts { plant, outdated_plant, controller: rest, has_supervisor } = random_cif::texts(seed);
         let (copy, kind) =
             [(&plant, "one file"), (&plant, "equal copy"), (&outdated_plant, "outdated copy")][rng.usize(..3)];

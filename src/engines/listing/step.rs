@@ -18,7 +18,7 @@ struct View {
     before: Vec<Expr>,
     /// Conjuncts with primed variables.
     after: Vec<Expr>,
-    /// Invariants that choose the target. They have no say in whether a follower moves.
+    /// Invariants that choose the target.
     deciding: Vec<Expr>,
     updates: Vec<(VariableId, Expr)>,
     primed: Vec<VariableId>,
@@ -52,14 +52,16 @@ pub(super) enum Outcome {
     Next,
     /// An expression has no value, or an update leaves its range.
     Fails,
-    /// Two targets differ in this variable.
-    Choice(VariableId),
+    /// It has two targets.
+    Choice,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Invariants {
-    Decide,
-    Ignored,
+/// Why the options are combined.
+#[derive(Clone, Copy)]
+enum Purpose<'a> {
+    Target,
+    /// Whether followers can move, with one value for each of these variables. Invariants have no say in that.
+    Following(&'a [VariableId]),
 }
 
 /// The events that change the piece's cone or that it must enforce, in order.
@@ -173,7 +175,7 @@ impl<'v> Stepper<'_, '_, 'v> {
         } else if !followers.is_empty() && !self.add_followers()? {
             return Ok(Outcome::Blocked);
         }
-        self.combine(Invariants::Decide)
+        self.combine(Purpose::Target)
     }
 
     /// Adds to the options the followers that the kernel does not leave behind. False if one that watches is.
@@ -181,12 +183,9 @@ impl<'v> Stepper<'_, '_, 'v> {
         let followers = self.scratch.followers.clone();
         let mut able = Vec::new();
         for (party, own) in &followers {
-            let outcome = self.combine_with(&[own])?;
-            let writes = |variable| {
-                let mut views = self.scratch.enabled[own.clone()].iter().map(|it| it.0);
-                views.any(|view| view.primed.contains(&variable) || view.updates.iter().any(|it| it.0 == variable))
-            };
-            if outcome == Outcome::Next || matches!(outcome, Outcome::Choice(variable) if !writes(variable)) {
+            let assigned = party.views.iter().flat_map(|view| &view.updates).map(|update| update.0);
+            let written = sorted(assigned.chain(party.views.iter().flat_map(|view| &view.primed).copied()));
+            if self.combine_with(&[own], &written)? == Outcome::Next {
                 able.push((party.yields, own));
             }
         }
@@ -194,7 +193,7 @@ impl<'v> Stepper<'_, '_, 'v> {
         for (party, own) in &followers {
             let mut moves = able.contains(&(party.yields, own));
             for (_, other) in able.iter().filter(|&&(yields, other)| other != own && (party.yields || !yields)) {
-                moves = moves && self.combine_with(&[own, other])? != Outcome::Blocked;
+                moves = moves && self.combine_with(&[own, other], &[])? != Outcome::Blocked;
             }
             if !moves && party.participation == Participation::Watches {
                 return Ok(false);
@@ -205,16 +204,16 @@ impl<'v> Stepper<'_, '_, 'v> {
         Ok(true)
     }
 
-    fn combine_with(&mut self, followers: &[&Range<usize>]) -> Result<Outcome, Exhausted> {
+    fn combine_with(&mut self, followers: &[&Range<usize>], written: &[VariableId]) -> Result<Outcome, Exhausted> {
         let binding = self.scratch.options.len();
         self.scratch.options.extend(followers.iter().copied().cloned());
-        let outcome = self.combine(Invariants::Ignored);
+        let outcome = self.combine(Purpose::Following(written));
         self.scratch.options.truncate(binding);
         outcome
     }
 
     /// Tries every way to pick one option of each party, and every value of the variables left free.
-    fn combine(&mut self, invariants: Invariants) -> Result<Outcome, Exhausted> {
+    fn combine(&mut self, purpose: Purpose) -> Result<Outcome, Exhausted> {
         if self.scratch.options.is_empty() {
             self.scratch.next.clear();
             self.scratch.next.extend(self.cone.iter().map(|variable| self.evaluator.now[variable.0]));
@@ -234,7 +233,7 @@ impl<'v> Stepper<'_, '_, 'v> {
                 Some(Outcome::Blocked) => {}
                 Some(fault) => return Ok(fault),
                 None => {
-                    if let Some(fault) = self.choose(invariants)? {
+                    if let Some(fault) = self.choose(purpose)? {
                         return Ok(fault);
                     }
                 }
@@ -273,15 +272,19 @@ impl<'v> Stepper<'_, '_, 'v> {
     }
 
     /// Records the successor that the primed guards allow; a second one is a fault.
-    fn choose(&mut self, invariants: Invariants) -> Result<Option<Outcome>, Exhausted> {
+    fn choose(&mut self, purpose: Purpose) -> Result<Option<Outcome>, Exhausted> {
         let Scratch { taken, assigned, has_next, next, .. } = &mut *self.scratch;
         let mut free = sorted(taken.iter().flat_map(|(view, _)| &view.primed).copied());
         free.retain(|variable| assigned.binary_search_by_key(variable, |update| update.0).is_err());
         let mut after: Vec<Expr> = taken.iter().flat_map(|(view, _)| &view.after).copied().collect();
-        if invariants == Invariants::Decide {
+        if let Purpose::Target = purpose {
             after.extend(taken.iter().flat_map(|(view, _)| &view.deciding));
         }
         let domain = |at: usize| &self.network.variables[free[at].0].domain;
+        let counts = |variable: &VariableId| match purpose {
+            Purpose::Target => true,
+            Purpose::Following(written) => written.contains(variable),
+        };
         let mut picks = vec![0; free.len()];
         loop {
             for (at, &pick) in picks.iter().enumerate() {
@@ -296,9 +299,9 @@ impl<'v> Stepper<'_, '_, 'v> {
                 next.clear();
                 next.extend(values);
             } else if holds == Some(true)
-                && let Some(at) = values.zip(&*next).position(|(value, first)| value != *first)
+                && self.cone.iter().zip(values.zip(&*next)).any(|(it, (value, first))| value != *first && counts(it))
             {
-                return Ok(Some(Outcome::Choice(self.cone[at])));
+                return Ok(Some(Outcome::Choice));
             }
             if !count_up(&mut picks, |at| domain(at).size()) {
                 return Ok(None);
