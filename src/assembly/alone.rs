@@ -6,9 +6,7 @@ use super::casting::CastFile;
 use super::examination::{Effort, Use, examine};
 use crate::design::{Declarations, DeclaredEvent};
 use crate::engines::listing::{Component, Components, Supervision, Thresholds};
-use crate::model::{
-    Automaton, Controller, Direction, Event, EventId, InputError, Model, Origin, Place, Role, Side, Warning,
-};
+use crate::model::{Automaton, Controller, Direction, Event, EventId, InputError, Model, Origin, Place, Role, Warning};
 use crate::search::Limits;
 use crate::system::System;
 use crate::system::outline::{FileNetwork, Outlines};
@@ -25,8 +23,7 @@ pub fn unfold(mut file: CastFile, limits: &Limits, warnings: &mut Vec<Warning>) 
     examine(&mut system, Effort::None, Use::Analysis, limits).map_err(|unfit| unfit.into_error(&system))?;
     warnings.extend(system.plants_that_read_others().into_iter().filter(|_| file.needs.takes(Some(Role::Plant))));
     let listed = Components::new(&system, &system.only_start()?, Supervision::AsGuards, Thresholds::default(), limits)?;
-    let controller = system.side(Side::Supervisor);
-    let is_needed = |component: &&Component| file.needs.takes(Some(component.role)) || component.lies_in(&controller);
+    let is_needed = |component: &&Component| file.needs.takes(Some(component.role)) || component.is_copied;
     let needed = listed.in_loop.iter().filter(is_needed);
     unfolded.automata.extend(needed.map(|component| (Some(component.role), Automaton::clone(&component.automaton))));
     Ok(unfolded)

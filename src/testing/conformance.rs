@@ -234,7 +234,7 @@ fn every_engine_conforms_on_plain_automata() {
 
 #[test]
 fn every_engine_conforms_on_networks_with_shared_and_primed_variables() {
-    let rare = [4122, 4525, 5123, 7486, 7962, 12978, 19212, 24018, 30664];
+    let rare = [4122, 4525, 5123, 7486, 7962, 12978, 19212, 24018, 34578];
     conform((200, &rare), &[&VERDICTS[..], &["refused", "synthesised"]].concat(), |seed, rng| {
         let network = if seed % 4 < 2 { random_network(seed) } else { random_network_with_requirements(seed) };
         if std::env::var_os("DESYNC_TEST_SEED").is_some() {

@@ -24,16 +24,18 @@ struct Cluster {
     unfolded: bool,
 }
 
-/// The clusters as one owner sees them.
+/// The clusters as one owner sees them. The controller's copy of the plant sees only itself.
 struct Clusters {
     owner: Owner,
+    is_copied: bool,
     links: UnionFind<usize>,
     by_root: FxHashMap<usize, Cluster>,
 }
 
 impl Clusters {
-    fn new(influence: &Influence, pieces: &[Piece], owner: Owner) -> Self {
-        let members = || (0..pieces.len()).filter(|&index| owner.relies_on(pieces[index].owner));
+    fn new(influence: &Influence, pieces: &[Piece], &Piece { owner, is_copied, .. }: &Piece) -> Self {
+        let is_seen = |piece: &Piece| owner.relies_on(piece.owner) && (piece.is_copied || !is_copied);
+        let members = || (0..pieces.len()).filter(|&index| is_seen(&pieces[index]));
         let (mut links, mut first) = (UnionFind::new(pieces.len()), FxHashMap::default());
         for index in members() {
             let writers = pieces[index].cone.iter().flat_map(|variable| &influence.writers[variable.0]);
@@ -46,7 +48,7 @@ impl Clusters {
             let cluster = Cluster { members: Vec::new(), tried: 0, unfolded: false };
             by_root.entry(links.find_mut(index)).or_insert(cluster).members.push(index);
         }
-        Self { owner, links, by_root }
+        Self { owner, is_copied, links, by_root }
     }
 }
 
@@ -120,10 +122,13 @@ impl PieceUnfolder<'_, '_> {
         let (mut steps, bytes) = (if plain { usize::MAX } else { self.first_turn }, budget.bytes);
         let mut unfolding = self.explorer.start(piece, budget)?;
         while !self.explorer.advance(&mut unfolding, steps, budget)? {
-            let view = views.iter().position(|view| view.owner == piece.owner).unwrap_or_else(|| {
-                views.push(Clusters::new(self.influence, self.pieces, piece.owner));
-                views.len() - 1
-            });
+            let view = views
+                .iter()
+                .position(|it| (it.owner, it.is_copied) == (piece.owner, piece.is_copied))
+                .unwrap_or_else(|| {
+                    views.push(Clusters::new(self.influence, self.pieces, piece));
+                    views.len() - 1
+                });
             let Clusters { links, by_root, .. } = &mut views[view];
             let effort = self.first_turn.max(steps / 4);
             if let Some(cluster) = by_root.get_mut(&links.find_mut(index)).filter(|it| it.members.len() > 1) {

@@ -7,10 +7,10 @@ use super::explore::Explorer;
 use super::influence::Influence;
 use super::owner::Owner;
 use super::plan::{Plan, Planned, Supervision, network_by_seats};
-use crate::design::{Condition, VariableId, caps};
+use crate::design::{Condition, caps};
 use crate::model::{Automaton, InputError, Role, Stage};
 use crate::search::Limits;
-use crate::system::{System, View};
+use crate::system::System;
 use crate::unfold::Budget;
 
 /// Where to change from one way of unfolding to another. The language is the same for any values.
@@ -31,14 +31,8 @@ impl Default for Thresholds {
 pub struct Component {
     pub role: Role,
     pub automaton: Arc<Automaton>,
-    /// Its cone, and the locations of the machines that it stands for.
-    variables: Vec<VariableId>,
-}
-
-impl Component {
-    pub fn lies_in(&self, view: &View) -> bool {
-        !self.variables.is_empty() && self.variables.iter().all(|variable| view.variables.contains(variable))
-    }
+    /// A controller that does not track the whole plant has a copy of it.
+    pub is_copied: bool,
 }
 
 type Watchers = Result<Vec<Arc<Automaton>>, InputError>;
@@ -72,9 +66,7 @@ impl Components {
         let mut in_loop = Vec::new();
         for (piece, automaton) in unfolder.automata(plan.in_loop.clone(), budget)? {
             let Owner::Loop(role) = piece.owner else { unreachable!("the pieces of the loop come first") };
-            let locations = piece.subjects.iter().map(|&subject| network.location(subject));
-            let variables = piece.cone.iter().copied().chain(locations).collect();
-            in_loop.push(Component { role, automaton: Arc::new(automaton), variables });
+            in_loop.push(Component { role, automaton: Arc::new(automaton), is_copied: piece.is_copied });
         }
 
         // The watchers have time of their own, so that they are no less within reach than the loop was.

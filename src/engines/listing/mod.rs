@@ -125,7 +125,7 @@ fn tracked(system: &System, plant: &[Arc<Automaton>], in_loop: &[Component], syn
     let view = system.side(Side::Supervisor);
     let tables = system.tables.iter().zip(&system.network.machines);
     let tables = tables.filter(|(_, machine)| view.variables.contains(&machine.location)).flat_map(|it| it.0);
-    let read: Vec<_> = in_loop.iter().filter(|it| it.lies_in(&view)).map(|it| &it.automaton).chain(tables).collect();
+    let read: Vec<_> = in_loop.iter().filter(|it| it.is_copied).map(|it| &it.automaton).chain(tables).collect();
     (0..plant.len()).filter(|&at| read.iter().any(|it| Arc::ptr_eq(it, &plant[at]))).collect()
 }
 

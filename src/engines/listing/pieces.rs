@@ -27,12 +27,14 @@ pub(super) struct Piece {
     pub enforced: Vec<(MachineId, EventId)>,
     pub marking: Vec<Expr>,
     pub invariants: Vec<Expr>,
+    /// It is part of the plant, and a controller that does not track the whole plant has a copy of it.
+    pub is_copied: bool,
 }
 
 impl Piece {
     fn new(name: String, place: Place, owner: Owner, cone: Vec<VariableId>) -> Self {
         let (subjects, enforced, marking, invariants) = Default::default();
-        Self { name, place, owner, cone, subjects, enforced, marking, invariants }
+        Self { name, place, owner, cone, subjects, enforced, marking, invariants, is_copied: false }
     }
 
     pub fn covers(&self, variables: &[VariableId]) -> bool {
@@ -46,6 +48,8 @@ pub(super) struct Planner<'a> {
     model: &'a Model,
     budget: &'a mut Budget,
     whole: u64,
+    /// The variables that such a controller knows.
+    pub copied: BTreeSet<VariableId>,
     pieces: Vec<Piece>,
     /// By variable, the pieces that hold it for a machine that writes it.
     homes: FxHashMap<VariableId, Vec<usize>>,
@@ -53,7 +57,15 @@ pub(super) struct Planner<'a> {
 
 impl<'a> Planner<'a> {
     pub fn new(influence: &'a Influence, model: &'a Model, whole: u64, budget: &'a mut Budget) -> Self {
-        Self { influence, model, budget, whole, pieces: Vec::new(), homes: FxHashMap::default() }
+        Self {
+            influence,
+            model,
+            budget,
+            whole,
+            copied: BTreeSet::new(),
+            pieces: Vec::new(),
+            homes: FxHashMap::default(),
+        }
     }
 
     pub fn add_machine(&mut self, network: &Network, id: MachineId, owner: Owner) -> Result<(), InputError> {
@@ -95,13 +107,18 @@ impl<'a> Planner<'a> {
         Ok(())
     }
 
-    pub fn finish(mut self) -> Result<Vec<Piece>, InputError> {
+    pub fn finish(mut self, network: &Network) -> Result<Vec<Piece>, InputError> {
         if let Some(piece) = self.pieces.get(caps::COMPONENTS) {
             let message = format!("the model falls into more than {} components", caps::COMPONENTS);
             return Err(InputError::at(piece.place.clone(), message, "check a part of it").beyond_engine());
         }
         let mut uses = FxHashMap::default();
         for piece in &mut self.pieces {
+            let locations = piece.subjects.iter().map(|&subject| network.location(subject));
+            let mut variables = piece.cone.iter().copied().chain(locations).peekable();
+            piece.is_copied = piece.owner == Owner::Loop(Role::Plant)
+                && variables.peek().is_some()
+                && variables.all(|variable| self.copied.contains(&variable));
             let count = *uses.entry((piece.owner, piece.name.clone())).and_modify(|count| *count += 1).or_insert(1);
             if count > 1 {
                 piece.name = format!("{} #{count}", piece.name);
@@ -212,7 +229,11 @@ impl<'a> Planner<'a> {
         let (candidates, several) =
             (self.homes.get(&cone[0]).map_or(&[][..], Vec::as_slice), machine.locations.len() > 1);
         self.budget.work(candidates.len() * cone.len())?;
-        let fits = |piece: &Piece| if several { piece.cone == cone } else { piece.covers(&cone) };
+        let is_copied = |id: MachineId| self.copied.contains(&network.location(id));
+        let fits = |piece: &Piece| {
+            is_copied(piece.subjects[0]) == is_copied(id)
+                && if several { piece.cone == cone } else { piece.covers(&cone) }
+        };
         let home = candidates.iter().find(|&&home| self.pieces[home].owner == owner && fits(&self.pieces[home]));
         let home = home.copied().unwrap_or(self.pieces.len());
         match self.pieces.get_mut(home) {

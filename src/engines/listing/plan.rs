@@ -71,6 +71,9 @@ impl Plan {
         let is_listed = |id: &MachineId| is_listed(system, *id, supervision);
         let synthesises = model.origin.synthesised && supervision == Supervision::Synthesised;
         let mut planner = Planner::new(influence, model, whole, budget);
+        if !system.tracks_the_plant() {
+            planner.copied = system.side(Side::Supervisor).variables;
+        }
         for id in (0..system.seats.len()).map(MachineId).filter(is_listed) {
             if let Some(role) = network.machines[id.0].role.filter(|_| system.seats[id.0] != Seat::Outside) {
                 planner.add_machine(network, id, Owner::Loop(role))?;
@@ -93,7 +96,7 @@ impl Plan {
         };
         planner.track(network, &plant.variables, &tables(&[Seat::Plant]), Role::Plant)?;
         planner.track(network, &whole_loop.variables, &tables(&[Seat::Plant, Seat::Controller]), control)?;
-        let pieces = planner.finish()?;
+        let pieces = planner.finish(network)?;
         let mut plan = Self { in_loop: 0..pieces.len(), pieces, watchers: Vec::new(), markings: Vec::new() };
 
         let mut markings: FxHashMap<Option<MachineId>, Vec<&Condition>> = FxHashMap::default();
@@ -118,13 +121,13 @@ impl Plan {
                     planner.add_condition(network, &condition, Owner::Watcher(None))
                 })
             });
-            let planned = plan.add(planned.and_then(|()| planner.finish()));
+            let planned = plan.add(planned.and_then(|()| planner.finish(network)));
             plan.watchers.push(planned);
         }
         for &marking in markings.get(&None).into_iter().flatten() {
             let mut planner = Planner::new(influence, model, whole, budget);
             let planned = planner.add_condition(network, marking, Owner::Watcher(None));
-            let planned = plan.add(planned.and_then(|()| planner.finish()));
+            let planned = plan.add(planned.and_then(|()| planner.finish(network)));
             plan.markings.push((marking.clone(), planned));
         }
         Ok(plan)

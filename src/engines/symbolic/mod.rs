@@ -18,7 +18,6 @@ pub use guards::{expressions, predicates};
 pub use space::{Part, Size, Space, Trace};
 pub use spaces::Spaces;
 pub use synthesis::Problem;
-pub use transitions::Transition;
 
 use crate::design::{VariableId, caps};
 use crate::model::{InputError, Limit, Stage, Stop};
