@@ -205,14 +205,18 @@ fn worded(network: &Network, undefined: &Undefined, story: &str) -> (String, &'s
     }
 }
 
-/// The requirements that have two ways to follow a step of the closed loop, by their index.
+/// The requirements that have two ways to follow a step of the closed loop, by their index. One that reads the
+/// controller has a copy of it, which must follow too.
 pub fn requirements_that_choose(system: &System, encoder: &Encoder) -> Result<Vec<(usize, InputError)>, Limit> {
     let may_choose = |&machine: &MachineId| {
         system.seats[machine.0] != Seat::Plant
             && system.alphabet(machine).any(|event| system.party(machine, event).is_some_and(|it| it.may_choose))
     };
     let rules = system.rules.iter().enumerate().filter_map(|(index, rule)| Some((index, rule.as_ref().ok()?)));
-    let suspects: Vec<(usize, &Rule)> = rules.filter(|(_, rule)| rule.machines.iter().any(may_choose)).collect();
+    let is_controller = |machine: &MachineId| system.seats[machine.0] == Seat::Controller;
+    let controller_chooses = (0..system.seats.len()).map(MachineId).filter(is_controller).any(|it| may_choose(&it));
+    let suspects: Vec<(usize, &Rule)> =
+        rules.filter(|(_, rule)| controller_chooses || rule.machines.iter().any(may_choose)).collect();
     if suspects.is_empty() {
         return Ok(Vec::new());
     }
@@ -239,7 +243,11 @@ pub fn requirements_that_choose(system: &System, encoder: &Encoder) -> Result<Ve
             continue;
         };
         let runner = Runner { system, stepper: &stepper, view: &space.view, start: trace.start };
-        for &(index, _) in suspects.iter().filter(|(_, rule)| rule.machines.contains(&follower.machine)) {
+        let needs_it = |rule: &Rule| {
+            rule.machines.contains(&follower.machine)
+                || is_controller(&follower.machine) && system.read_by(rule).contains(&follower.machine)
+        };
+        for &(index, _) in suspects.iter().filter(|(_, rule)| needs_it(rule)) {
             if found.iter().all(|known| known.0 != index) {
                 found.push((index, undefined_error(&runner, &undefined, &state, &trace.events, event)));
             }

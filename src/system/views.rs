@@ -135,6 +135,12 @@ impl System {
         }
     }
 
+    /// The machines on whose state `rule` depends.
+    pub fn read_by(&self, rule: &Rule) -> BTreeSet<MachineId> {
+        let invariants = rule.invariants.iter().collect();
+        self.cone(&Cast { following: rule.machines.clone(), invariants, ..Cast::default() }).0
+    }
+
     /// The initial states of the closed loop, with all that its requirements and markings read. It has no events.
     pub fn start_view(&self) -> View {
         let (mut cast, rules) = (self.in_loop(), || self.rules.iter().flatten());

@@ -248,7 +248,7 @@ fn every_engine_conforms_on_networks_with_shared_and_primed_variables() {
 #[test]
 fn every_engine_conforms_on_cif_in_one_file_or_with_copies_of_the_plant() {
     let kinds = ["refused", "synthesised", "several starts", "outcomes", "dead end", "equal copy", "outdated copy"];
-    conform((160, &[14183]), &[&VERDICTS[..], &kinds].concat(), |seed, rng| {
+    conform((160, &[14183, 33167]), &[&VERDICTS[..], &kinds].concat(), |seed, rng| {
         let random_cif::Texts { plant, outdated_plant, controller: rest, has_supervisor } = random_cif::texts(seed);
         let (copy, kind) =
             [(&plant, "one file"), (&plant, "equal copy"), (&outdated_plant, "outdated copy")][rng.usize(..3)];
