@@ -274,6 +274,10 @@ impl Exprs {
         self.depths[expr.0 as usize] as usize
     }
 
+    pub fn greatest_depth(&self) -> usize {
+        self.depths.iter().max().map_or(0, |&depth| depth as usize)
+    }
+
     /// Predicates that all hold exactly when `predicate` does, and the work of finding them.
     pub fn conjuncts(&mut self, predicate: Expr) -> (Vec<Expr>, usize) {
         let (mut found, mut seen, mut open) = (Vec::new(), FxHashSet::default(), vec![(predicate, true)]);

@@ -1,7 +1,7 @@
 //! The variables of a network as bits, and its expressions as diagrams.
 
 use std::ops::Range;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, OnceLock, PoisonError};
 
 use rustc_hash::FxHashMap;
 
@@ -19,6 +19,8 @@ pub struct Encoder<'a> {
     /// Per bit.
     pub owners: Vec<VariableId>,
     terms: Mutex<FxHashMap<Expr, Term>>,
+    /// Per variable, now and in the next state.
+    domains: Vec<[OnceLock<Bounded<Bdd>>; 2]>,
 }
 
 #[derive(Clone)]
@@ -41,7 +43,8 @@ impl<'a> Encoder<'a> {
             bits[variable.0] = first..first + width(network.variables[variable.0].domain.size());
             owners.extend(bits[variable.0].clone().map(|_| variable));
         }
-        Self { network, diagrams: Diagrams::new(owners.len(), limits), bits, owners, terms: Mutex::default() }
+        let domains = vec![Default::default(); bits.len()];
+        Self { network, diagrams: Diagrams::new(owners.len(), limits), bits, owners, terms: Mutex::default(), domains }
     }
 
     /// Sorted.
@@ -70,7 +73,9 @@ impl<'a> Encoder<'a> {
         if size.is_power_of_two() {
             return Ok(self.diagrams.everything.clone());
         }
-        self.index(variable, next)?.is_less(&self.diagrams, &Word::constant(&self.diagrams, size as i64))
+        let build =
+            || self.index(variable, next)?.is_less(&self.diagrams, &Word::constant(&self.diagrams, size as i64));
+        self.domains[variable.0][usize::from(next)].get_or_init(build).clone()
     }
 
     pub fn unchanged(&self, variable: VariableId) -> Bounded<Bdd> {

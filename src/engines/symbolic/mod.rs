@@ -21,12 +21,14 @@ pub use synthesis::Problem;
 
 use crate::design::{VariableId, caps};
 use crate::model::{InputError, Limit, Stage, Stop};
-use crate::search::Limits;
+use crate::search::{Limits, on_the_pool};
 use crate::system::System;
 
 /// Every walk recurses once for each level, and encoding once for each level of an expression.
 const STACK_BYTES: usize = 16 << 20;
 const STACK_BYTES_PER_BIT: usize = 8 << 10;
+/// Up to so many bits and levels of an expression, any thread's stack will do. New threads would cost more than the work.
+const SHALLOW: usize = 48;
 
 pub fn variable_order(system: &System) -> Vec<VariableId> {
     system.order.clone().unwrap_or_else(|| {
@@ -48,11 +50,15 @@ pub fn with_diagrams<T: Send, E: Send + From<InputError>>(
         let message = format!("a state has {bits} bits, and the symbolic engine takes at most {}", caps::STATE_BITS);
         return Err(InputError::at(system.place(), message, "check the model in parts").beyond_engine().into());
     }
+    let run = || {
+        let order = variable_order(system);
+        work(&Encoder::new(&system.network, &order, limits), order)
+    };
+    if bits.max(system.network.exprs.greatest_depth()) <= SHALLOW {
+        return on_the_pool(run);
+    }
     let pool = rayon::ThreadPoolBuilder::new().num_threads(rayon::current_num_threads());
     let pool = pool.stack_size(STACK_BYTES + STACK_BYTES_PER_BIT * bits).build();
     let stopped = InputError::stopped(Stop { limit: Limit::Memory, stage: Stage::ClosedLoop }, Some(system.place()));
-    pool.map_err(|_| stopped)?.install(|| {
-        let order = variable_order(system);
-        work(&Encoder::new(&system.network, &order, limits), order)
-    })
+    pool.map_err(|_| stopped)?.install(run)
 }
