@@ -133,6 +133,7 @@ impl Source {
             // Synthesis state by state keeps only the marking within reach.
             let needs_guards = system.outline.origin.synthesised && !system.goals.is_empty();
             let prefers_diagrams = match form {
+                Form::Any if wanted == Use::Counting && closed_loop.is_some() => true,
                 Form::Any => is_large || needs_guards || matches!(system.starts, Starts::Several(..)),
                 Form::Automata => matches!(system.starts, Starts::Several(..)),
                 Form::Diagrams => true,

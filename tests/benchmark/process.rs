@@ -1,5 +1,6 @@
 //! Runs a program, and measures it as a whole process.
 
+use std::ffi::OsString;
 use std::fs::{self, File};
 use std::path::Path;
 use std::process::{Command, Stdio};
@@ -26,14 +27,32 @@ impl Run {
     }
 }
 
+/// The first argument of the benchmark when it only starts and measures another program.
+pub const LAUNCH: &str = "--launch";
+
 /// Output goes to files in `folder`, so that no pipe can hold the program up. It starts there too, unless the
 /// command has a folder of its own.
 pub fn run(command: &mut Command, folder: &Path) -> Result<Run> {
-    let (output, errors) = (folder.join("stdout"), folder.join("stderr"));
-    if command.get_current_dir().is_none() {
-        command.current_dir(folder);
+    let [output, errors, figures] = ["stdout", "stderr", "figures"].map(|name| folder.join(name));
+    // The peak of a process is at least that of the one that starts it, so a fresh and small one does that.
+    let mut launcher = Command::new(std::env::current_exe()?);
+    launcher.arg(LAUNCH).arg(&figures).arg(command.get_program()).args(command.get_args());
+    launcher.current_dir(command.get_current_dir().unwrap_or(folder));
+    launcher.stdin(Stdio::null()).stdout(File::create(&output)?).stderr(File::create(&errors)?);
+    let is_measured = launcher.status()?.success();
+    let (output, errors) = (fs::read_to_string(output)?, fs::read_to_string(errors)?);
+    if !is_measured {
+        return Err(errors.into());
     }
-    command.stdin(Stdio::null()).stdout(File::create(&output)?).stderr(File::create(&errors)?);
+    let (seconds, cpu_seconds, peak_bytes, status) = serde_json::from_str(&fs::read_to_string(figures)?)?;
+    Ok(Run { seconds, cpu_seconds, peak_bytes, status, output, errors })
+}
+
+/// `words` are a file for the figures, the program and its arguments.
+pub fn launch(words: &[OsString]) -> Result<()> {
+    let [figures, program, arguments @ ..] = words else { return Err("give a file and a program".into()) };
+    let mut command = Command::new(program);
+    command.args(arguments);
     let start = Instant::now();
     let child = command.spawn().map_err(|error| format!("cannot start {:?}: {error}", command.get_program()))?;
     let mut status = 0;
@@ -48,14 +67,10 @@ pub fn run(command: &mut Command, folder: &Path) -> Result<Run> {
         return Err(format!("{command:?} was ended by signal {}", libc::WTERMSIG(status)).into());
     }
     let bytes_per_unit = if cfg!(target_os = "macos") { 1 } else { 1024 };
-    Ok(Run {
-        seconds,
-        cpu_seconds: [usage.ru_utime, usage.ru_stime].iter().map(|it| it.tv_sec as f64 + it.tv_usec as f64 / 1e6).sum(),
-        peak_bytes: usage.ru_maxrss as u64 * bytes_per_unit,
-        status: libc::WEXITSTATUS(status),
-        output: fs::read_to_string(output)?,
-        errors: fs::read_to_string(errors)?,
-    })
+    let cpu_seconds: f64 =
+        [usage.ru_utime, usage.ru_stime].iter().map(|it| it.tv_sec as f64 + it.tv_usec as f64 / 1e6).sum();
+    let measured = (seconds, cpu_seconds, usage.ru_maxrss as u64 * bytes_per_unit, libc::WEXITSTATUS(status));
+    Ok(fs::write(figures, serde_json::to_string(&measured)?)?)
 }
 
 /// Like [`run`], but any exit status other than 0 is an error.

@@ -74,7 +74,12 @@ struct Arguments {
 }
 
 fn main() -> ExitCode {
-    match run(Arguments::parse()) {
+    let words: Vec<_> = std::env::args_os().skip(1).collect();
+    let result = match words.split_first() {
+        Some((first, rest)) if first == process::LAUNCH => process::launch(rest),
+        _ => run(Arguments::parse()),
+    };
+    match result {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             eprintln!("error: {error}");
