@@ -33,6 +33,8 @@ pub(super) struct Party {
     pub location: Option<VariableId>,
     /// Sorted by location.
     views: Vec<View>,
+    /// What any of them assigns or primes.
+    written: Vec<VariableId>,
 }
 
 impl Party {
@@ -88,7 +90,9 @@ pub(super) fn moves(
         }
         views.sort_unstable();
         views.dedup_by(|one, other| lost && one == other);
-        let party = Party { participation, yields: machine.role == Some(Role::Property), location, views };
+        let assigned = views.iter().flat_map(|view| &view.updates).map(|update| update.0);
+        let written = sorted(assigned.chain(views.iter().flat_map(|view| &view.primed).copied()));
+        let party = Party { participation, yields: machine.role == Some(Role::Property), location, views, written };
         match moves.last_mut() {
             Some(last) if last.event == event => last.parties.push(party),
             _ => moves.push(Move { event, parties: vec![party] }),
@@ -183,9 +187,7 @@ impl<'v> Stepper<'_, '_, 'v> {
         let followers = self.scratch.followers.clone();
         let mut able = Vec::new();
         for (party, own) in &followers {
-            let assigned = party.views.iter().flat_map(|view| &view.updates).map(|update| update.0);
-            let written = sorted(assigned.chain(party.views.iter().flat_map(|view| &view.primed).copied()));
-            if self.combine_with(&[own], &written)? == Outcome::Next {
+            if self.combine_with(&[own], &party.written)? == Outcome::Next {
                 able.push((party.yields, own));
             }
         }
